@@ -1,0 +1,298 @@
+/*
+ * Heaps on handles: several at once, each with a walk, statistics, a check, an observer and an
+ * undo log.
+ *
+ * An offset counts bytes from the heap's start, plus the design's `base` option if it has one. A
+ * block's size includes its header; its address is the offset of its payload. One heap must not be
+ * used by two threads at once. Nothing here prints or exits.
+ */
+#ifndef MEMSHELL_MEM_HEAP_H
+#define MEMSHELL_MEM_HEAP_H
+
+#include "mem.h"
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define MEM_VERSION "1.0.0"
+#define MEM_NONE SIZE_MAX /* no block, no address */
+#define MEM_MAX_OPTIONS 8
+#define MEM_TEXT_SIZE 160 /* room for any text that the library writes */
+
+struct mem_heap;
+
+/* ---- Designs ---- */
+
+struct mem_option {
+    const char *name;
+    const char *accepts;      /* the valid values, in words */
+    size_t preset;            /* the default */
+    const char *const *words; /* if not NULL, a value is an index into this NULL-ended list */
+};
+
+struct mem_design {
+    const char *name;
+    const char *summary;
+    mem_fit_function_t *fit; /* its own fit, or NULL if it has its own search and takes no fit */
+    const char *search;      /* what it searches, in words */
+    const struct mem_option *options;
+    size_t option_count;
+    bool needs_memory; /* false: the heap can be a pure model, without bytes */
+    bool is_tree;      /* blocks are the leaves of a binary tree of halves */
+    const struct mem_design_ops *ops;
+};
+
+/* The designs in turn; NULL past the last. */
+const struct mem_design *mem_design_at(size_t index);
+
+/* The design of that name, in any case; NULL if there is none. */
+const struct mem_design *mem_design_find(const char *name);
+
+/* As realloc(), but told the old size. A new size of 0 frees. */
+typedef void *mem_resize_function_t(void *memory, size_t old_size, size_t new_size);
+
+/* A design with values for its options. */
+struct mem_config {
+    const struct mem_design *design;
+    size_t options[MEM_MAX_OPTIONS];
+    /* Supplies what lives outside the heap: the handle, the records of "buddy" and "ideal", the
+     * undo log. NULL means realloc() and free(). */
+    mem_resize_function_t *resize;
+    void *context; /* for the design's own use */
+};
+
+/* The design with its default options. */
+struct mem_config mem_config_of(const struct mem_design *design);
+
+/* Sets option number `index`. Returns false, and changes nothing, if the value is not valid. */
+bool mem_config_set(struct mem_config *config, size_t index, size_t value);
+
+/* Reads "NAME [KEY=VALUE]...", numbers in decimal. Returns false, and changes nothing, if bad. */
+bool mem_config_parse(struct mem_config *config, const char *text);
+
+/* Writes the name and the options that differ from their defaults, as mem_config_parse reads them.
+ * Returns `text`. */
+const char *mem_config_text(const struct mem_config *config, char text[MEM_TEXT_SIZE]);
+
+/* What a design costs. */
+struct mem_geometry {
+    size_t header;    /* bytes before a used block's payload */
+    size_t footer;    /* bytes after it */
+    size_t align;     /* payloads are rounded up to a multiple of this */
+    size_t min_split; /* a smaller rest stays in the block */
+    size_t min_heap;
+    size_t max_heap;
+    size_t base; /* the offset of the heap's first byte */
+};
+
+struct mem_geometry mem_config_geometry(const struct mem_config *config);
+
+/* ---- A heap's life ---- */
+
+/*
+ * Starts a heap in `size` bytes at `memory`, less any bytes skipped to align it. `memory` may be
+ * NULL if the design needs none. Returns NULL with errno ERANGE if the size is outside the design's
+ * limits, EINVAL if memory is needed, or ENOMEM.
+ */
+struct mem_heap *mem_heap_create(const struct mem_config *config, void *memory, size_t size);
+
+/* Releases the handle. The memory remains the caller's. NULL is ignored. */
+void mem_heap_destroy(struct mem_heap *heap);
+
+const struct mem_config *mem_heap_config(const struct mem_heap *heap);
+size_t mem_heap_base(const struct mem_heap *heap);
+size_t mem_heap_capacity(const struct mem_heap *heap); /* the heap's size */
+
+/* ---- Allocation: each as its namesake in mem.h. These need a heap with memory. ---- */
+
+void *mem_heap_alloc(struct mem_heap *heap, size_t size);
+void *mem_heap_calloc(struct mem_heap *heap, size_t count, size_t size);
+void *mem_heap_realloc(struct mem_heap *heap, void *pointer, size_t size);
+void mem_heap_free(struct mem_heap *heap, void *pointer);
+size_t mem_heap_get_size(const struct mem_heap *heap, const void *pointer);
+
+/* The same by offset, with MEM_NONE for NULL. These work on every heap. */
+size_t mem_heap_alloc_offset(struct mem_heap *heap, size_t size);
+size_t mem_heap_calloc_offset(struct mem_heap *heap, size_t count, size_t size);
+size_t mem_heap_realloc_offset(struct mem_heap *heap, size_t address, size_t size);
+void mem_heap_free_offset(struct mem_heap *heap, size_t address);
+size_t mem_heap_get_size_offset(const struct mem_heap *heap, size_t address);
+
+/* Between offsets and pointers. MEM_NONE and NULL stand for each other. */
+void *mem_heap_pointer(const struct mem_heap *heap, size_t offset);
+size_t mem_heap_offset(const struct mem_heap *heap, const void *pointer);
+
+/* The size of the free block that a request needs; SIZE_MAX if that would overflow. */
+size_t mem_heap_block_size(const struct mem_heap *heap, size_t size);
+
+/* ---- Policy ---- */
+
+/* Sets the fit; NULL is the design's own. Returns false if the design takes no fit. */
+bool mem_heap_set_fit(struct mem_heap *heap, mem_fit_function_t *fit);
+
+/* Turns merging at free off or on. Turning it on does not merge what was left apart. */
+void mem_heap_set_merging(struct mem_heap *heap, bool merging);
+
+/* Merges all free neighbours now. Returns the number of merges. */
+size_t mem_heap_sweep(struct mem_heap *heap);
+
+/*
+ * Slides the used blocks, with their data, to the heap's start. `moved` is told the old and new
+ * address and the size of each block that moves. Returns false, and does nothing, if the design
+ * cannot.
+ */
+typedef void mem_moved_function_t(void *context, size_t from, size_t to, size_t size);
+bool mem_heap_compact(struct mem_heap *heap, mem_moved_function_t *moved, void *context);
+bool mem_design_can_compact(const struct mem_design *design);
+
+/* Forgets past searches: the count of blocks examined and the next-fit position. */
+void mem_heap_reset_search(struct mem_heap *heap);
+
+/* ---- Looking inside. All of this is safe on a damaged heap. ---- */
+
+enum mem_state { MEM_USED, MEM_FREE, MEM_META };
+
+struct mem_block {
+    size_t start;
+    size_t size;
+    size_t header; /* of a used block: its address is start + header */
+    size_t footer;
+    const char *label; /* what a MEM_META block is for; otherwise NULL */
+    enum mem_state state;
+};
+
+enum mem_field_kind {
+    MEM_FIELD_NUMBER, /* a size, a count or an address */
+    MEM_FIELD_LINK,   /* the start of another block; all bits set for none */
+    MEM_FIELD_FLAG,   /* 0 or 1 */
+    MEM_FIELD_PACKED  /* several values in one word; `decode` tells them apart */
+};
+
+/* A piece of bookkeeping. */
+struct mem_field {
+    const char *name;
+    enum mem_field_kind kind;
+    size_t offset; /* MEM_NONE if it lives outside the heap */
+    size_t width;  /* in bytes */
+    uint64_t value;
+    void (*decode)(uint64_t value, char text[MEM_TEXT_SIZE]); /* may be NULL */
+};
+
+/* A broken invariant. */
+struct mem_fault {
+    size_t block;           /* start of the block at fault; MEM_NONE if none is */
+    struct mem_field field; /* its name is NULL if no one field is at fault */
+    const char *problem;    /* completes "the field ..." or "the block ..." */
+};
+
+/*
+ * A walk over all blocks in address order. They cover the heap without gap or overlap.
+ *
+ *     for (struct mem_walk walk = mem_heap_walk(heap); mem_walk_next(&walk);)
+ *         use(&walk.block);
+ *
+ * It ends early at a header that makes no sense, with `fault.problem` set. The heap must not change
+ * during a walk.
+ */
+struct mem_walk {
+    struct mem_block block;
+    struct mem_fault fault;
+    const struct mem_heap *heap; /* this and the rest are private */
+    size_t cursor[2];
+};
+
+struct mem_walk mem_heap_walk(const struct mem_heap *heap);
+bool mem_walk_next(struct mem_walk *walk);
+
+/* Reads a block's field number `index`, in address order. Returns false past the last. */
+bool mem_heap_field(const struct mem_heap *heap, const struct mem_block *block, size_t index,
+                    struct mem_field *field);
+
+/* The field's value as a person would read it: "112", "none", "112, used". Returns `text`. */
+const char *mem_field_text(const struct mem_field *field, char text[MEM_TEXT_SIZE]);
+
+/* Returns true if every invariant holds. Otherwise describes the first fault; `fault` may be NULL.
+ */
+bool mem_heap_check(const struct mem_heap *heap, struct mem_fault *fault);
+
+struct mem_stats {
+    size_t used_blocks;
+    size_t used_bytes;   /* headers and padding included */
+    size_t header_bytes; /* headers and footers of the used blocks */
+    size_t free_blocks;
+    size_t free_bytes;
+    size_t largest_free;
+    size_t meta_bytes;
+};
+
+/* Counts by walking the heap. */
+struct mem_stats mem_heap_stats(const struct mem_heap *heap);
+
+/* The blocks that all searches for room have looked at, so far. */
+uint64_t mem_heap_examined(const struct mem_heap *heap);
+
+/* Copy bytes out of and into the heap, bookkeeping included. Each returns false, and does nothing,
+ * if the range is not inside the heap or the heap has no memory. */
+bool mem_heap_read(const struct mem_heap *heap, size_t offset, void *bytes, size_t length);
+bool mem_heap_write(struct mem_heap *heap, size_t offset, const void *bytes, size_t length);
+
+/* ---- Looking inside a sound heap ---- */
+
+/* The used block at the address of a live allocation. */
+struct mem_block mem_heap_block_of(const struct mem_heap *heap, size_t address);
+
+/* Stores the starts of the first `capacity` entries of the free list, in list order, and returns
+ * how many it stored. Returns MEM_NONE if the design has no single list of free blocks. */
+size_t mem_heap_free_list(const struct mem_heap *heap, size_t *starts, size_t capacity);
+
+/* ---- Watching the allocator work ---- */
+
+enum mem_event_kind {
+    MEM_EVENT_SIZED,    /* a request of `other_size` bytes needs a block of `size` */
+    MEM_EVENT_EXAMINED, /* a search looked at the block; see `is_free` */
+    MEM_EVENT_CHOSEN,   /* the search settled on the block */
+    MEM_EVENT_SPLIT,    /* the block is kept; the other one is the rest, and free */
+    MEM_EVENT_RELEASED, /* the block is being freed */
+    MEM_EVENT_PASSED,   /* `size` entries of the list named by `note` were stepped over */
+    MEM_EVENT_MERGED,   /* the block takes in the other one, on its right */
+    MEM_EVENT_WROTE,    /* `field` of the block at `start` changes from `old_value` */
+    MEM_EVENT_COPIED,   /* `size` bytes move from `start` to `other_start` */
+    MEM_EVENT_NOTE      /* `note` says what the design does, about the block if `size` is not 0 */
+};
+
+struct mem_event {
+    enum mem_event_kind kind;
+    bool is_free;
+    size_t start, size;             /* "the block" */
+    size_t other_start, other_size; /* "the other one" */
+    struct mem_field field;
+    uint64_t old_value;
+    const char *note; /* static text */
+};
+
+/* Called during an operation, when the heap may be inconsistent: it must not use the heap. */
+typedef void mem_observer_t(void *context, const struct mem_event *event);
+
+/* Attaches the heap's one observer; NULL detaches it. */
+void mem_heap_observe(struct mem_heap *heap, mem_observer_t *observer, void *context);
+
+/* ---- Undo ---- */
+
+/*
+ * Marks the present state, and from now on logs every byte that the library changes. Bytes written
+ * through a pointer are not logged. The log is bounded: when it fills, older marks lapse.
+ */
+uint64_t mem_heap_mark(struct mem_heap *heap);
+
+/* Returns to a mark, whose later marks must not be used again. Returns false, and changes nothing,
+ * if it has lapsed. */
+bool mem_heap_rewind(struct mem_heap *heap, uint64_t mark);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

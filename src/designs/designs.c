@@ -1,0 +1,12 @@
+#include "designs/designs.h"
+
+/* The first is the default. */
+static const struct mem_design *const DESIGNS[] = {
+    &design_freelist, &design_twolists, &design_doubly, &design_rightcut,
+    &design_implicit, &design_explicit, &design_buddy,  &design_ideal,
+};
+
+const struct mem_design *mem_design_at(size_t index)
+{
+    return index < COUNT_OF(DESIGNS) ? DESIGNS[index] : NULL;
+}

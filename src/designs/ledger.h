@@ -1,0 +1,42 @@
+/* Records of blocks, kept outside the heap and found by their start: where `ideal` keeps its books.
+ */
+#ifndef DESIGNS_LEDGER_H
+#define DESIGNS_LEDGER_H
+
+#include "heap/heap.h"
+
+/* Names a record for as long as it exists. Pointers to records last until the next ledger_reserve.
+ */
+typedef size_t record_id;
+
+struct record {
+    size_t start;
+    size_t size;
+    record_id next;  /* in the design's free list; MEM_NONE at its end */
+    record_id chain; /* the ledger's own */
+    bool is_free;
+};
+
+/* The ledger uses this slot of the handle's heads; the other is the design's. */
+enum { LEDGER_SPARE = 1 };
+
+bool ledger_open(struct mem_heap *heap);
+
+/* Makes sure that one more ledger_add will succeed. */
+bool ledger_reserve(struct mem_heap *heap);
+
+record_id ledger_add(struct mem_heap *heap, size_t start, size_t size, bool is_free);
+void ledger_remove(struct mem_heap *heap, record_id id);
+
+/* The record of the block that starts there, or MEM_NONE. */
+record_id ledger_find(const struct mem_heap *heap, size_t start);
+
+/* For changing anything but the start. */
+struct record *ledger_edit(struct mem_heap *heap, record_id id);
+
+static inline const struct record *ledger_get(const struct mem_heap *heap, record_id id)
+{
+    return (const struct record *)(const void *)(heap->outside.bytes + id);
+}
+
+#endif

@@ -1,0 +1,135 @@
+/* Allocation on a handle: what is the same for every design. */
+#include "heap/fits.h"
+
+#include <errno.h>
+#include <string.h>
+
+size_t mem_heap_block_size(const struct mem_heap *heap, size_t size)
+{
+    if (size > HEAP_MAX_WIDE)
+        return SIZE_MAX;
+    if (size == 0)
+        size = 1;
+    if (heap->ops->block_size != NULL)
+        return heap->ops->block_size(heap, size);
+    const struct mem_geometry *cost = &heap->geometry;
+    return cost->header + ((size + cost->align - 1) & ~(cost->align - 1)) + cost->footer;
+}
+
+static size_t need_for(const struct mem_heap *heap, size_t size)
+{
+    size_t need = mem_heap_block_size(heap, size);
+    TELL(heap, .kind = MEM_EVENT_SIZED, .size = need, .other_size = size);
+    return need;
+}
+
+static size_t address_of(const struct mem_heap *heap, size_t block)
+{
+    if (block != MEM_NONE)
+        return block + heap->geometry.header;
+    errno = heap->ops->no_room;
+    return MEM_NONE;
+}
+
+static size_t payload_of(const struct mem_heap *heap, size_t block_size)
+{
+    return block_size - heap->geometry.header - heap->geometry.footer;
+}
+
+size_t mem_heap_alloc_offset(struct mem_heap *heap, size_t size)
+{
+    return address_of(heap, heap->ops->alloc(heap, need_for(heap, size)));
+}
+
+size_t mem_heap_calloc_offset(struct mem_heap *heap, size_t count, size_t size)
+{
+    size_t total = size != 0 && count > SIZE_MAX / size ? SIZE_MAX : count * size;
+    size_t address = mem_heap_alloc_offset(heap, total);
+    void *payload = mem_heap_pointer(heap, address);
+    if (payload != NULL) {
+        heap_log_bytes(heap, address, total);
+        memset(payload, 0, total);
+    }
+    return address;
+}
+
+void mem_heap_free_offset(struct mem_heap *heap, size_t address)
+{
+    if (address != MEM_NONE)
+        heap->ops->free(heap, address - heap->geometry.header);
+}
+
+static size_t resize_block(struct mem_heap *heap, size_t block, size_t need)
+{
+    const struct mem_design_ops *ops = heap->ops;
+    size_t size = ops->size_of(heap, block);
+    if (size == 0)
+        return MEM_NONE;
+
+    if (need <= size || ops->grow(heap, block, need)) {
+        if (worth_splitting(heap, ops->size_of(heap, block), need))
+            ops->trim(heap, block, need);
+        return block;
+    }
+
+    tell_note(heap, block, size, "cannot grow in place, so it must move");
+    size_t moved = ops->alloc(heap, need);
+    if (moved != MEM_NONE) {
+        size_t header = heap->geometry.header;
+        heap_copy(heap, block + header, moved + header, payload_of(heap, size));
+        ops->free(heap, block);
+    }
+    return moved;
+}
+
+size_t mem_heap_realloc_offset(struct mem_heap *heap, size_t address, size_t size)
+{
+    if (address == MEM_NONE)
+        return mem_heap_alloc_offset(heap, size);
+    size_t block = address - heap->geometry.header;
+    size_t need = need_for(heap, size);
+    return address_of(heap, heap->ops->realloc != NULL ? heap->ops->realloc(heap, block, need)
+                                                       : resize_block(heap, block, need));
+}
+
+struct mem_block mem_heap_block_of(const struct mem_heap *heap, size_t address)
+{
+    size_t start = address - heap->geometry.header;
+    return (struct mem_block){.start = start,
+                              .size = heap->ops->size_of(heap, start),
+                              .header = heap->geometry.header,
+                              .footer = heap->geometry.footer,
+                              .state = MEM_USED};
+}
+
+size_t mem_heap_get_size_offset(const struct mem_heap *heap, size_t address)
+{
+    size_t size = address == MEM_NONE ? 0 : mem_heap_block_of(heap, address).size;
+    return size == 0 ? 0 : payload_of(heap, size);
+}
+
+void *mem_heap_alloc(struct mem_heap *heap, size_t size)
+{
+    return mem_heap_pointer(heap, mem_heap_alloc_offset(heap, size));
+}
+
+void *mem_heap_calloc(struct mem_heap *heap, size_t count, size_t size)
+{
+    return mem_heap_pointer(heap, mem_heap_calloc_offset(heap, count, size));
+}
+
+void *mem_heap_realloc(struct mem_heap *heap, void *pointer, size_t size)
+{
+    size_t address = mem_heap_offset(heap, pointer);
+    return mem_heap_pointer(heap, mem_heap_realloc_offset(heap, address, size));
+}
+
+void mem_heap_free(struct mem_heap *heap, void *pointer)
+{
+    mem_heap_free_offset(heap, mem_heap_offset(heap, pointer));
+}
+
+size_t mem_heap_get_size(const struct mem_heap *heap, const void *pointer)
+{
+    return mem_heap_get_size_offset(heap, mem_heap_offset(heap, pointer));
+}

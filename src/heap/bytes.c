@@ -1,0 +1,52 @@
+/* The heap as plain bytes: pointers, offsets, and copies in, out and within. */
+#include "heap/events.h"
+
+#include <string.h>
+
+void *mem_heap_pointer(const struct mem_heap *heap, size_t offset)
+{
+    if (offset == MEM_NONE || heap->bytes == NULL)
+        return NULL;
+    return heap->bytes + (offset - heap->geometry.base);
+}
+
+size_t mem_heap_offset(const struct mem_heap *heap, const void *pointer)
+{
+    if (pointer == NULL)
+        return MEM_NONE;
+    return (size_t)((uintptr_t)pointer - (uintptr_t)heap->bytes) + heap->geometry.base;
+}
+
+static bool holds(const struct mem_heap *heap, size_t offset, size_t length)
+{
+    size_t index = offset - heap->geometry.base;
+    return heap->bytes != NULL && offset >= heap->geometry.base && index <= heap->size &&
+           length <= heap->size - index;
+}
+
+bool mem_heap_read(const struct mem_heap *heap, size_t offset, void *bytes, size_t length)
+{
+    if (!holds(heap, offset, length))
+        return false;
+    memcpy(bytes, heap->bytes + (offset - heap->geometry.base), length);
+    return true;
+}
+
+bool mem_heap_write(struct mem_heap *heap, size_t offset, const void *bytes, size_t length)
+{
+    if (!holds(heap, offset, length))
+        return false;
+    heap_log_bytes(heap, offset, length);
+    memcpy(heap->bytes + (offset - heap->geometry.base), bytes, length);
+    return true;
+}
+
+void heap_copy(struct mem_heap *heap, size_t from, size_t to, size_t length)
+{
+    TELL(heap, .kind = MEM_EVENT_COPIED, .start = from, .size = length, .other_start = to);
+    if (heap->bytes == NULL)
+        return;
+    size_t base = heap->geometry.base;
+    heap_log_bytes(heap, to, length);
+    memmove(heap->bytes + (to - base), heap->bytes + (from - base), length);
+}

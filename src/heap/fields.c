@@ -1,0 +1,111 @@
+#include "heap/fields.h"
+#include "heap/events.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+void heap_emit(const struct mem_heap *heap, const struct mem_event *event)
+{
+    heap->observer(heap->observer_context, event);
+}
+
+void mem_heap_observe(struct mem_heap *heap, mem_observer_t *observer, void *context)
+{
+    heap->observer = observer;
+    heap->observer_context = context;
+    heap->watched = observer != NULL || heap->log.active;
+}
+
+struct mem_field field_read(const struct mem_heap *heap, size_t block, const struct field *field)
+{
+    return (struct mem_field){.name = field->name,
+                              .kind = field->kind,
+                              .offset = block + field->at,
+                              .width = field->width,
+                              .value = load_word(heap->bytes + block + field->at, field->width),
+                              .decode = field->decode};
+}
+
+void heap_watch_write(struct mem_heap *heap, size_t block, const struct field *field,
+                      uint64_t value)
+{
+    heap_log_bytes(heap, block + field->at, field->width);
+    if (heap->observer == NULL)
+        return;
+    struct mem_event event = {
+        .kind = MEM_EVENT_WROTE, .start = block, .field = field_read(heap, block, field)};
+    event.old_value = event.field.value;
+    event.field.value = value;
+    heap_emit(heap, &event);
+}
+
+static uint64_t wide_link(size_t block)
+{
+    return block == MEM_NONE ? UINT64_MAX : block;
+}
+
+void set_head(struct mem_heap *heap, size_t slot, const char *name, size_t block)
+{
+    TELL(heap, .kind = MEM_EVENT_WROTE, .start = MEM_NONE,
+         .field = {name, MEM_FIELD_LINK, MEM_NONE, sizeof(uint64_t), wide_link(block), NULL},
+         .old_value = wide_link(heap->state.heads[slot]));
+    heap->state.heads[slot] = block;
+}
+
+bool field_from_list(const struct mem_heap *heap, size_t block, const struct field *const *list,
+                     size_t index, struct mem_field *field)
+{
+    for (size_t i = 0; i <= index; i++)
+        if (list[i] == NULL)
+            return false;
+    *field = field_read(heap, block, list[index]);
+    return true;
+}
+
+bool mem_heap_field(const struct mem_heap *heap, const struct mem_block *block, size_t index,
+                    struct mem_field *field)
+{
+    return heap->ops->field != NULL && block->start < heap->end &&
+           heap->ops->field(heap, block, index, field);
+}
+
+const char *mem_field_text(const struct mem_field *field, char text[MEM_TEXT_SIZE])
+{
+    if (field->decode != NULL)
+        field->decode(field->value, text);
+    else if (field->kind == MEM_FIELD_LINK && field->value == no_link(field->width))
+        (void)snprintf(text, MEM_TEXT_SIZE, "none");
+    else
+        (void)snprintf(text, MEM_TEXT_SIZE, "%" PRIu64, field->value);
+    return text;
+}
+
+bool blame(const struct mem_heap *heap, struct mem_fault *fault, size_t block,
+           const struct field *field, const char *problem)
+{
+    *fault = (struct mem_fault){.block = block, .problem = problem};
+    if (field != NULL)
+        fault->field = field_read(heap, block, field);
+    return false;
+}
+
+bool accept_size(struct mem_walk *walk, const struct field *field, size_t size, size_t smallest,
+                 size_t step, size_t limit)
+{
+    size_t start = walk->block.start;
+    const char *problem = size < smallest            ? "is less than the smallest block"
+                          : size > limit - start     ? "runs past the end of the heap"
+                          : (size & (step - 1)) != 0 ? "is not a multiple of the alignment"
+                                                     : NULL;
+    if (problem != NULL)
+        return blame(walk->heap, &walk->fault, start, field, problem);
+    walk->block.size = size;
+    return true;
+}
+
+bool accept_meta(struct mem_walk *walk, size_t size, const char *label)
+{
+    walk->block = (struct mem_block){
+        .start = walk->block.start, .size = size, .label = label, .state = MEM_META};
+    return true;
+}

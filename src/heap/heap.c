@@ -1,0 +1,119 @@
+/* A handle's life, and the memory that it keeps outside the heap. */
+#include "heap/heap.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void *resize(const struct mem_config *config, void *memory, size_t old_size, size_t new_size)
+{
+    if (config->resize != NULL)
+        return config->resize(memory, old_size, new_size);
+    if (new_size != 0)
+        return realloc(memory, new_size);
+    free(memory);
+    return NULL;
+}
+
+bool heap_reserve(const struct mem_heap *heap, struct heap_store *store, size_t capacity)
+{
+    if (capacity <= store->capacity)
+        return true;
+    if (capacity / 2 < store->capacity)
+        capacity = store->capacity * 2;
+    unsigned char *bytes = resize(&heap->config, store->bytes, store->capacity, capacity);
+    if (bytes == NULL)
+        return false;
+    memset(bytes + store->capacity, 0, capacity - store->capacity);
+    *store = (struct heap_store){bytes, capacity};
+    return true;
+}
+
+static void release(const struct mem_heap *heap, struct heap_store *store)
+{
+    if (store->bytes != NULL)
+        resize(&heap->config, store->bytes, store->capacity, 0);
+    *store = (struct heap_store){NULL, 0};
+}
+
+size_t heap_misalignment(const struct mem_geometry *geometry, const void *memory)
+{
+    size_t align = geometry->align & -geometry->align; /* its largest power-of-two factor */
+    if (align > _Alignof(max_align_t) && align > 16)
+        align = 16;
+    return (size_t)(-(uintptr_t)memory & (align - 1));
+}
+
+static bool fail(int reason)
+{
+    errno = reason;
+    return false;
+}
+
+bool heap_open(struct mem_heap *heap, const struct mem_config *config, void *memory, size_t size)
+{
+    const struct mem_design *design = config->design;
+    *heap = (struct mem_heap){
+        .ops = design->ops,
+        .config = *config,
+        .state = {.heads = {MEM_NONE, MEM_NONE}, .fit = design->fit, .merging = true}};
+    if (!heap->ops->measure(config->options, &heap->geometry) ||
+        (memory == NULL && design->needs_memory))
+        return fail(EINVAL);
+
+    size_t skipped = heap_misalignment(&heap->geometry, memory);
+    if (size < skipped || size - skipped < heap->geometry.min_heap ||
+        size - skipped > heap->geometry.max_heap)
+        return fail(ERANGE);
+    heap->bytes = memory == NULL ? NULL : (unsigned char *)memory + skipped;
+    heap->size = size - skipped;
+    heap->end = heap->geometry.base + heap->size;
+    if (heap->ops->init(heap))
+        return true;
+    heap_close(heap);
+    return fail(ENOMEM);
+}
+
+void heap_close(struct mem_heap *heap)
+{
+    if (heap->ops->close != NULL)
+        heap->ops->close(heap);
+    release(heap, &heap->outside);
+    release(heap, &heap->log.store);
+}
+
+struct mem_heap *mem_heap_create(const struct mem_config *config, void *memory, size_t size)
+{
+    struct mem_heap *heap = resize(config, NULL, 0, sizeof *heap);
+    if (heap != NULL && heap_open(heap, config, memory, size))
+        return heap;
+    int reason = heap == NULL ? ENOMEM : errno;
+    if (heap != NULL)
+        resize(config, heap, sizeof *heap, 0);
+    errno = reason;
+    return NULL;
+}
+
+void mem_heap_destroy(struct mem_heap *heap)
+{
+    if (heap == NULL)
+        return;
+    struct mem_config config = heap->config;
+    heap_close(heap);
+    resize(&config, heap, sizeof *heap, 0);
+}
+
+const struct mem_config *mem_heap_config(const struct mem_heap *heap)
+{
+    return &heap->config;
+}
+
+size_t mem_heap_base(const struct mem_heap *heap)
+{
+    return heap->geometry.base;
+}
+
+size_t mem_heap_capacity(const struct mem_heap *heap)
+{
+    return heap->size;
+}

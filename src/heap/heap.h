@@ -1,0 +1,141 @@
+/* The inside of a heap handle, and the table of operations that makes a design. */
+#ifndef HEAP_HEAP_H
+#define HEAP_HEAP_H
+
+#include "mem_heap.h"
+
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* The largest heap of a design with full-width fields: sums of two offsets never wrap. */
+#define HEAP_MAX_WIDE (SIZE_MAX / 2)
+/* The same for 4-byte fields, where all bits set means "none". */
+#define HEAP_MAX_NARROW (HEAP_MAX_WIDE < UINT32_MAX ? HEAP_MAX_WIDE : (size_t)UINT32_MAX)
+
+/* What operations change in the handle. A mark of the undo log saves it whole. */
+struct heap_state {
+    size_t heads[2];    /* list heads that a design keeps outside the heap */
+    size_t last_chosen; /* the next-fit position */
+    size_t records;     /* bytes of `outside` in use */
+    uint64_t examined;
+    mem_fit_function_t *fit;
+    bool merging;
+    bool unmerged; /* free neighbours may exist, because merging was off since the last sweep */
+};
+
+/* Growable memory outside the heap. */
+struct heap_store {
+    unsigned char *bytes;
+    size_t capacity;
+};
+
+struct heap_log {
+    struct heap_store store;
+    size_t length;
+    uint64_t origin; /* the mark at the log's first byte */
+    bool active;
+};
+
+struct mem_heap {
+    unsigned char *bytes; /* NULL for a pure model */
+    const struct mem_design_ops *ops;
+    bool watched; /* an observer is attached or the log is active: the one test on fast paths */
+    size_t size;
+    size_t end; /* the offset at which the design's blocks stop; any bytes beyond are unused */
+    struct heap_state state;
+    struct mem_geometry geometry;
+    struct mem_config config;
+    struct heap_store outside;
+    struct heap_log log;
+    mem_observer_t *observer;
+    void *observer_context;
+    void *instance; /* resources of the design's own; the undo log cannot rewind them */
+};
+
+/* One step of a search: a block, used or free, and how to go on from it. */
+struct search_cursor {
+    struct mem_candidate block; /* start is MEM_NONE before the first */
+    bool is_free;
+};
+
+/* Moves to the next block in search order. Returns false past the last. */
+typedef bool advance_function(const struct mem_heap *heap, struct search_cursor *cursor);
+
+/* Blocks are named by their start throughout. Members marked optional may be NULL. */
+struct mem_design_ops {
+    int no_room;        /* errno after a failed allocation */
+    bool has_free_list; /* `advance` follows a list of the free blocks */
+
+    /* Fills in the costs for these options. Returns false if the options are not valid. */
+    bool (*measure)(const size_t *options, struct mem_geometry *geometry);
+    /* Lays out an empty heap, and lowers heap->end if it cannot use every byte. */
+    bool (*init)(struct mem_heap *heap);
+    /* Optional: releases heap->instance. */
+    void (*close)(struct mem_heap *heap);
+
+    /* Optional: the block size for a request, if not header + rounded payload + footer. */
+    size_t (*block_size)(const struct mem_heap *heap, size_t request);
+    /* Returns a used block of at least `need` bytes, or MEM_NONE. */
+    size_t (*alloc)(struct mem_heap *heap, size_t need);
+    void (*free)(struct mem_heap *heap, size_t block);
+    /* The size of a used block; 0 if the design can tell that there is none. */
+    size_t (*size_of)(const struct mem_heap *heap, size_t block);
+    /* Makes a used block at least `need` bytes by taking in free space on its right, if it can. */
+    bool (*grow)(struct mem_heap *heap, size_t block, size_t need);
+    /* Cuts a used block down to `keep` bytes and frees the rest. */
+    void (*trim)(struct mem_heap *heap, size_t block, size_t keep);
+    /* Optional: all of realloc, data included, in place of grow and trim. */
+    size_t (*realloc)(struct mem_heap *heap, size_t block, size_t need);
+    size_t (*sweep)(struct mem_heap *heap);
+
+    /* Optional, for compaction: `lay` writes a block that follows `previous` (MEM_NONE: it is the
+     * first, and all lists start again). `lift` forgets a block that is about to be laid over. */
+    void (*lay)(struct mem_heap *heap, const struct mem_block *block, size_t previous);
+    void (*lift)(struct mem_heap *heap, size_t block);
+
+    /* Optional: the search order. Without it the design takes no fit. */
+    advance_function *advance;
+
+    /* Completes walk->block, given its start, with a used block's header and footer filled in.
+     * Trusts nothing that it reads. walk->cursor is the design's, and starts as MEM_NONE. */
+    bool (*describe)(const struct mem_heap *heap, struct mem_walk *walk);
+    /* Optional: field number `index` of a block, found from the block's place and state alone. */
+    bool (*field)(const struct mem_heap *heap, const struct mem_block *block, size_t index,
+                  struct mem_field *field);
+    /* Optional: the invariants that a complete walk has not shown already. */
+    bool (*check)(const struct mem_heap *heap, const struct mem_stats *stats,
+                  struct mem_fault *fault);
+    bool keeps_free_neighbours; /* two free blocks side by side are no fault */
+};
+
+/* Starts a heap in a handle that the caller owns. Fails as mem_heap_create does. */
+bool heap_open(struct mem_heap *heap, const struct mem_config *config, void *memory, size_t size);
+void heap_close(struct mem_heap *heap);
+
+/* Bytes to skip so that `memory` suits the design. */
+size_t heap_misalignment(const struct mem_geometry *geometry, const void *memory);
+
+/* Makes a store hold at least `capacity` bytes; new bytes are zero. It may move. */
+bool heap_reserve(const struct mem_heap *heap, struct heap_store *store, size_t capacity);
+
+/* Call before changing bytes of the heap, or of heap->outside, while heap->watched. */
+void heap_log_bytes(struct mem_heap *heap, size_t offset, size_t length);
+void heap_log_outside(struct mem_heap *heap, size_t offset, size_t length);
+
+/* Moves payload bytes within the heap; the ranges may overlap. */
+void heap_copy(struct mem_heap *heap, size_t from, size_t to, size_t length);
+
+/*
+ * A check shows that an unordered list holds exactly the blocks of one state by comparing two sums
+ * of well-mixed values: in linear time, without memory, and wrong about once in 2^64.
+ */
+uint64_t fingerprint(size_t block);
+uint64_t fingerprint_all(const struct mem_heap *heap, enum mem_state state);
+
+static inline size_t round_down(size_t value, size_t step)
+{
+    return value - value % step;
+}
+
+#endif
