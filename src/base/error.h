@@ -1,0 +1,37 @@
+/* The one way to report an error: fill in a struct error and return false. */
+#ifndef BASE_ERROR_H
+#define BASE_ERROR_H
+
+#include "base/macros.h"
+
+#include <stdbool.h>
+
+enum error_code {
+    ERROR_SYNTAX,
+    ERROR_UNKNOWN_COMMAND,
+    ERROR_UNKNOWN_BLOCK,
+    ERROR_DOUBLE_FREE,
+    ERROR_INVALID_POINTER,
+    ERROR_USE_AFTER_FREE,
+    ERROR_CORRUPT,
+    ERROR_LIMIT,
+    ERROR_UNSUPPORTED,
+    ERROR_IO,
+    ERROR_EXPECT,
+    ERROR_CODE_COUNT
+};
+
+struct error {
+    enum error_code code;
+    char message[640]; /* may quote the user: make it printable before it reaches a terminal */
+};
+
+void error_set(struct error *error, enum error_code code, const char *format, ...) PRINTF_LIKE(3);
+
+/* `return fail_with(error, code, format, ...);` A macro, so that analysers can see it is false. */
+#define fail_with(...) (error_set(__VA_ARGS__), false)
+
+/* The code as scripts and JSON spell it: "double-free". */
+const char *error_code_name(enum error_code code);
+
+#endif

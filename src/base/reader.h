@@ -1,0 +1,56 @@
+/*
+ * Reads a file as people save it, a line at a time: the one place where input is decoded.
+ *
+ * UTF-8, UTF-16 and UTF-32 are told from the first bytes. Lines may end in LF, CRLF or CR, and come
+ * out as text_plain leaves them. Memory does not grow with the file, and a line is returned as soon
+ * as it has arrived.
+ */
+#ifndef BASE_READER_H
+#define BASE_READER_H
+
+#include "base/buffer.h"
+#include "base/error.h"
+
+#include <iconv.h>
+
+enum { LINE_LIMIT = 1 << 20 }; /* bytes */
+
+enum read_result {
+    READ_LINE,
+    READ_END,      /* also after Ctrl-C */
+    READ_BAD_LINE, /* too long: it is skipped, and reading can go on */
+    READ_FAILED    /* unreadable, or not text: reading is over */
+};
+
+struct reader {
+    const char *name;  /* for messages */
+    size_t line;       /* the number of the line last returned */
+    bool unterminated; /* that line ended with the file, not with a line end */
+    uint64_t consumed; /* bytes taken from the file so far */
+    /* Optional: called before each read from the file, which may block. */
+    void (*before_read)(void *context);
+    void *context;
+
+    /* Private. */
+    int fd; /* -1 for text in memory */
+    bool owns_fd, sniffed, converting, at_end, after_cr, skipping;
+    const char *memory;
+    size_t memory_left;
+    iconv_t converter;
+    struct buffer raw;   /* bytes that await conversion */
+    struct buffer text;  /* converted; returned up to `taken` */
+    struct buffer plain; /* the last line, if it needed cleaning */
+    size_t taken;
+    size_t nul_lines;
+};
+
+/* Opens a file; "-" is standard input. The names and bytes given must outlive the reader. */
+bool reader_open(struct reader *reader, const char *path, struct error *error);
+void reader_open_memory(struct reader *reader, const char *name, const void *bytes, size_t length);
+
+/* `*line` is terminated, may be changed in place, and lasts until the next call. */
+enum read_result reader_next(struct reader *reader, char **line, struct error *error);
+
+void reader_close(struct reader *reader);
+
+#endif

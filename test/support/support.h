@@ -1,0 +1,61 @@
+/*
+ * What the tests share: cmocka, running programs, and scratch files. Tests run from the project's
+ * root. All memory and files made here last until the test program ends.
+ */
+#ifndef TEST_SUPPORT_H
+#define TEST_SUPPORT_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "base/macros.h"
+
+#define TEST(name) static void name(void **state __attribute__((unused)))
+
+/* An argument list: ARGS("--json", "-c", "alloc 1"). */
+#define ARGS(...) ((const char *const[]){__VA_ARGS__, NULL})
+#define NO_ARGS ((const char *const[]){NULL})
+
+struct outcome {
+    const char *out;
+    const char *err;
+    int status; /* the exit status, or 128 + the signal */
+};
+
+/* The absolute path of the program under test: $MEMSHELL, or build/memshell. */
+const char *memshell_path(void);
+
+/* Runs a program, found on PATH, with `input` (or nothing) as its standard input. */
+struct outcome run_program(const char *const *argv, const char *input);
+
+/* Runs memshell in a UTF-8 locale. A sanitizer's report fails the test. */
+struct outcome run_memshell(const char *const *arguments, const char *input);
+
+/* Runs a script under --json and returns the last object printed. */
+const char *last_json(const char *script);
+
+/* Line `number` of a text, from 1; from the end if negative. "" if there is none. */
+const char *line_of(const char *text, int number);
+size_t count_of(const char *text, const char *part);
+
+const char *format_text(const char *format, ...) PRINTF_LIKE(1);
+
+/* A path in this test program's scratch folder. */
+const char *scratch_path(const char *name);
+const char *scratch_bytes(const char *name, const void *bytes, size_t length);
+const char *scratch_file(const char *name, const char *text);
+const char *read_file(const char *path);
+
+/* The path of a file of the course data beside the checkout. Skips the test if it is absent. */
+const char *shared_path(const char *name);
+
+#define assert_contains(text, part) check_contains(text, part, true, __FILE__, __LINE__)
+#define assert_lacks(text, part) check_contains(text, part, false, __FILE__, __LINE__)
+void check_contains(const char *text, const char *part, bool wanted, const char *file, int line);
+
+#endif
