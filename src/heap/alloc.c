@@ -49,6 +49,8 @@ size_t mem_heap_calloc_offset(struct mem_heap *heap, size_t count, size_t size)
     if (payload != NULL) {
         heap_log_bytes(heap, address, total);
         memset(payload, 0, total);
+        if (heap->ops->wrote != NULL)
+            heap->ops->wrote(heap, address, total);
     }
     return address;
 }

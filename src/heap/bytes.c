@@ -38,6 +38,8 @@ bool mem_heap_write(struct mem_heap *heap, size_t offset, const void *bytes, siz
         return false;
     heap_log_bytes(heap, offset, length);
     memcpy(heap->bytes + (offset - heap->geometry.base), bytes, length);
+    if (heap->ops->wrote != NULL)
+        heap->ops->wrote(heap, offset, length);
     return true;
 }
 

@@ -73,6 +73,8 @@ struct mem_design_ops {
     bool (*init)(struct mem_heap *heap);
     /* Optional: releases heap->instance. */
     void (*close)(struct mem_heap *heap);
+    /* Optional: told of bytes that mem_heap_write or calloc has just changed. */
+    void (*wrote)(struct mem_heap *heap, size_t offset, size_t length);
 
     /* Optional: the block size for a request, if not header + rounded payload + footer. */
     size_t (*block_size)(const struct mem_heap *heap, size_t request);
