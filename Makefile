@@ -1,16 +1,31 @@
-# `make` builds into build/ and installs nothing. See README.md for the other targets.
+# `make` builds into build/ and installs nothing. docs/install.md lists the other targets.
 #
 # A part with rules of its own keeps them in a rules.mk beside its code. It may add to
 # EXTRA_TARGETS (built by `make`), PROGRAM_OBJECTS (linked into the program and the tests) and
-# OWN_RULE_SOURCES (sources that the rules below must leave alone).
+# OWN_RULE_SOURCES (sources that the rules below must leave alone). A recipe gets the system
+# packages that it lacks with `@$(NEEDS) NAME...`, and builds on all cores with `+@$(SUBMAKE) ...`.
 
 BUILD ?= build
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
 CFLAGS ?= -O2 -g
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow
 ALL_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Isrc $(CPPFLAGS)
 ALL_CFLAGS = -std=c11 $(WARNINGS) $(CFLAGS)
 READLINE_LIBS ?= -lreadline
+CMOCKA_LIBS ?= -lcmocka
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
+
+SYSTEM := $(shell uname -s)
+ifeq ($(SYSTEM),Darwin) # Homebrew keeps its libraries off the compiler's path
+BREW := $(shell brew --prefix)
+override CPPFLAGS += -I$(BREW)/opt/readline/include -I$(BREW)/include
+override LDFLAGS += -L$(BREW)/opt/readline/lib -L$(BREW)/lib
+endif
+
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+SUBMAKE = $(MAKE) -s --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+NEEDS = CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' LDFLAGS='$(LDFLAGS)' src/install/needs.sh
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
@@ -37,28 +52,42 @@ $(BUILD)/obj/%.o: %.c
 $(BUILD)/libmemshell.a: $(call objects,$(LIBRARY_SOURCES))
 	rm -f $@ && $(AR) rcs $@ $^
 
-# All of the program but main and Readline, so that tests can link with any part of it.
+# All of the program but main and Readline, so that tests can link with any part of it. Objects
+# from different folders may share a name, so they are appended and never replaced.
 $(BUILD)/program.a: $(call objects,$(PROGRAM_SOURCES) $(LIBRARY_SOURCES)) $(PROGRAM_OBJECTS)
-	rm -f $@ && $(AR) rcsP $@ $^
+	rm -f $@ && $(AR) qc $@ $^ && $(AR) s $@
 
 $(BUILD)/memshell: $(call objects,$(SHELL_SOURCES)) $(BUILD)/program.a
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ $(READLINE_LIBS) $(LDLIBS) -o $@
+
+# Names the package to install, where the compiler would only name a header.
+$(call objects,$(SHELL_SOURCES)): | $(BUILD)/has-readline
+$(BUILD)/has-readline:
+	@$(NEEDS) --check readline
+	@mkdir -p $(@D) && touch $@
 
 $(BUILD)/obj/test/%.o: ALL_CPPFLAGS += -Itest
 
 $(BUILD)/test/%_test: $(BUILD)/obj/test/%_test.o $(call objects,$(wildcard test/support/*.c)) \
                       $(BUILD)/program.a
 	@mkdir -p $(@D)
-	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ -lcmocka $(LDLIBS) -o $@
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) $(CMOCKA_LIBS) $(LDLIBS) -o $@
 
-run: all
-	@$(BUILD)/memshell
+# Standard input and output are memshell's alone, so that it can be used in a pipe.
+run:
+	@$(NEEDS) compiler readline
+	@test -x $(BUILD)/memshell || echo 'Building memshell...' >&2
+	+@$(SUBMAKE) all </dev/null >&2
+	@$(BUILD)/memshell $(ARGS)
 
 test-programs: all $(TEST_PROGRAMS)
 
-test: test-programs
-	$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(SANITIZERS)' test-programs
-	test/run.sh $(BUILD) $(BUILD)/sanitized
+test:
+	@$(NEEDS) compiler readline cmocka sanitizers perl git
+	@echo 'Building the tests, plainly and with sanitizers...'
+	+@$(SUBMAKE) test-programs
+	+@$(SUBMAKE) BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(SANITIZERS)' test-programs
+	@JOBS=$(JOBS) test/run.sh $(TEST_PROGRAMS:$(BUILD)/%=$(BUILD)/sanitized/%) $(TEST_PROGRAMS)
 
 clean:
 	rm -rf $(BUILD)

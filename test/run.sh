@@ -1,10 +1,49 @@
 #!/bin/sh
-# Runs every test program of each build directory given, from the project's root.
+# Runs cmocka programs from the project's root, as many at once as there are cores. It shows the
+# output of those that fail, and ends with one line of totals.
+#
+#     test/run.sh build/test/heap/mem_test build/sanitized/test/heap/mem_test ...
+#
+# A folder stands for the test programs built in it. Each program tests the memshell of its own
+# build. JOBS sets how many run at once; RUNNER is a command to run each under.
 set -u
-status=0
-for build in "$@"; do
-    for source in test/*/*_test.c; do
-        MEMSHELL="$build/memshell" "$build/${source%.c}" || status=1
-    done
-done
-exit "$status"
+
+if [ "${1:-}" = --one ]; then
+    # shellcheck disable=SC2086 # RUNNER may be no word or several
+    MEMSHELL="${2%/test/*}/memshell" ${RUNNER:-} "$2" </dev/null >"$2.log" 2>&1
+    echo "exit status $?" >>"$2.log"
+    exit 0
+fi
+
+programs=$(for argument; do
+    if [ -d "$argument" ]; then ls "$argument"/test/*/*_test; else echo "$argument"; fi
+done)
+if [ -z "$programs" ]; then
+    echo "usage: test/run.sh PROGRAM|FOLDER..." >&2
+    exit 2
+fi
+echo "$programs" | xargs -n 1 -P "${JOBS:-$(getconf _NPROCESSORS_ONLN)}" "$0" --one || exit
+
+# A test that began and neither passed nor was skipped has failed. So has a program that ends badly
+# after its tests, as it does for a leak, or that runs none.
+echo "$programs" | awk '{
+    begun = ok = skips = 0
+    shown = ""
+    while ((getline line < ($0 ".log")) > 0) {
+        if (line ~ /^\[ RUN      \]/) begun++
+        else if (line ~ /\[       OK \]/) ok++
+        else if (line ~ /^\[  SKIPPED \] [0-9]+ test/) skips += substr(line, 14)
+        else shown = shown running line "\n"
+        running = line ~ /^\[ RUN      \]/ ? line "\n" : ""
+        last = line
+    }
+    close($0 ".log")
+    bad = begun - ok - skips
+    if (bad <= 0) bad = last != "exit status 0" || begun == 0
+    if (bad) printf "FAILED: %s\n%s\n", $0, shown
+    passed += ok; failed += bad; skipped += skips
+}
+END {
+    printf "%d passed, %d failed, %d skipped\n", passed, failed, skipped
+    exit failed != 0
+}'
