@@ -1,0 +1,15 @@
+/* Where a trace keeps its operations. */
+#ifndef TRACE_SPOOL_H
+#define TRACE_SPOOL_H
+
+#include "trace/trace.h"
+
+/* An empty trace, to be given operations with trace_add and then sealed. */
+void trace_start(struct trace *trace, const char *name);
+bool trace_add(struct trace *trace, struct trace_op op, struct error *error);
+bool trace_seal(struct trace *trace, struct error *error);
+
+/* Sets the error for a batch that failed. Returns false. */
+bool trace_lost(const struct trace *trace, struct error *error);
+
+#endif
