@@ -12,5 +12,6 @@ extern const struct mem_design design_implicit;
 extern const struct mem_design design_explicit;
 extern const struct mem_design design_buddy;
 extern const struct mem_design design_ideal;
+extern const struct mem_design design_bins;
 
 #endif

@@ -39,7 +39,7 @@ static void release(const struct mem_heap *heap, struct heap_store *store)
 size_t heap_misalignment(const struct mem_geometry *geometry, const void *memory)
 {
     size_t align = geometry->align & -geometry->align; /* its largest power-of-two factor */
-    if (align > _Alignof(max_align_t) && align > 16)
+    if (align > 16)
         align = 16;
     return (size_t)(-(uintptr_t)memory & (align - 1));
 }

@@ -4,6 +4,7 @@
 
 #include "mem_heap.h"
 
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
@@ -43,6 +44,7 @@ struct mem_heap {
     bool watched; /* an observer is attached or the log is active: the one test on fast paths */
     size_t size;
     size_t end; /* the offset at which the design's blocks stop; any bytes beyond are unused */
+    size_t plan[3]; /* constants that a design works out from the heap's size */
     struct heap_state state;
     struct mem_geometry geometry;
     struct mem_config config;

@@ -1,11 +1,25 @@
-/* mem.h: the handle interface on one default heap. */
-#include "heap/heap.h"
+/*
+ * mem.h: the handle interface on one default heap.
+ *
+ * Nothing can watch this heap or turn its merging off, so "bins" is called directly, with its quick
+ * lists inline. Under any other design the limits below are 0, and the tests on them fail.
+ */
+#include "designs/bins.h"
+#include "designs/bins_quick.h"
+#include "designs/designs.h"
 
 #include <errno.h>
 
 static struct mem_config next_config; /* no design: the default */
 static struct mem_heap heap;
-static bool ready; /* mem_init has been called, with enough memory */
+static bool ready;            /* mem_init has been called, with enough memory */
+static size_t quick_requests; /* requests below this have a quick list */
+static size_t quick_tags;     /* so have blocks whose tag is below this */
+
+static bool is_bins(void)
+{
+    return quick_tags != 0;
+}
 
 static void *no_room(void)
 {
@@ -31,10 +45,22 @@ void mem_init(void *memory, size_t size)
     if (size > largest)
         size = largest;
     ready = heap_open(&heap, &next_config, memory, memory != NULL ? size : 0);
+
+    bool bins = ready && next_config.design == &design_bins;
+    quick_requests = bins ? heap.plan[QUICK_LARGEST] - TAG_BYTES + 1 : 0;
+    quick_tags = bins ? (heap.plan[QUICK_LARGEST] + GRAIN) / 2 : 0;
 }
 
 void *mem_alloc(size_t size)
 {
+    if (LIKELY(size < quick_requests)) {
+        struct bins bins = bare(&heap);
+        size_t block = quick_pop(bins, size_for(size));
+        if (LIKELY(block != NO_BLOCK))
+            return bins.bytes + block + TAG_BYTES;
+    }
+    if (LIKELY(is_bins()))
+        return bins_alloc_slowly(&heap, size);
     return ready ? mem_heap_alloc(&heap, size) : no_room();
 }
 
@@ -45,13 +71,23 @@ void *mem_calloc(size_t count, size_t size)
 
 void *mem_realloc(void *pointer, size_t size)
 {
+    if (is_bins() && pointer != NULL)
+        return bins_realloc(&heap, pointer, size);
     return ready ? mem_heap_realloc(&heap, pointer, size) : no_room();
 }
 
 void mem_free(void *pointer)
 {
-    if (ready)
-        mem_heap_free(&heap, pointer);
+    if (UNLIKELY(!is_bins() || pointer == NULL)) {
+        if (ready)
+            mem_heap_free(&heap, pointer);
+        return;
+    }
+    struct bins bins = bare(&heap);
+    size_t block = (size_t)((unsigned char *)pointer - bins.bytes) - TAG_BYTES;
+    size_t tag = tag_of(bins, block);
+    if (UNLIKELY(tag >= quick_tags || !quick_push(bins, block, tag)))
+        bins_free_slowly(&heap, block, tag);
 }
 
 size_t mem_get_size(void *pointer)

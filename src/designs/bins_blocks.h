@@ -1,0 +1,222 @@
+/* bins: the slow path. Finding, cutting, merging and resizing blocks, each in constant time. */
+#ifndef DESIGNS_BINS_BLOCKS_H
+#define DESIGNS_BINS_BLOCKS_H
+
+#include "designs/bins_lists.h"
+
+/* Blocks up to this size are cut from the right end of free space, and larger ones from the left.
+ * Small blocks that live long then do not pin down the holes that large ones leave. */
+#ifndef SMALL_LARGEST
+#define SMALL_LARGEST 96
+#endif
+
+static ALWAYS_INLINE bool merging(struct bins bins)
+{
+    return !bins.careful || bins.heap->state.merging;
+}
+
+static ALWAYS_INLINE bool is_free(struct bins bins, size_t tag)
+{
+    return bins.careful ? (tag & STATE) == FREE : (tag & FREE) != 0; /* else none is APART */
+}
+
+static ALWAYS_INLINE void examine(struct bins bins, size_t block, size_t size)
+{
+    bins.heap->state.examined++;
+    TELL_IF(bins, tell_examined, block, size, true);
+}
+
+static ALWAYS_INLINE void mark_free(struct bins bins, size_t block, size_t size)
+{
+    set_tag(bins, block, size, FREE);
+    store_halved(bins, block, footer(size), size);
+}
+
+static ALWAYS_INLINE void set_after_free(struct bins bins, size_t block)
+{
+    store(bins, block, TAG, tag_of(bins, block) | AFTER_FREE);
+}
+
+static ALWAYS_INLINE void clear_after_free(struct bins bins, size_t block)
+{
+    store(bins, block, TAG, tag_of(bins, block) & ~(size_t)AFTER_FREE);
+}
+
+/* ---- Freeing ---- */
+
+static ALWAYS_INLINE void tell_joined(struct bins bins, size_t start, size_t middle, size_t end)
+{
+    if (start != middle && middle != end)
+        TELL_IF(bins, tell_merged, start, middle - start, end - middle);
+}
+
+/* Joins a block that is in no list with the free space on both sides. */
+static ALWAYS_INLINE void merge_block(struct bins bins, size_t block, size_t tag)
+{
+    size_t start = block;
+    size_t end = block + size_in(tag);
+    if ((tag & AFTER_FREE) != 0) {
+        start -= load_doubled(bins, block - GRAIN, footer(GRAIN));
+        tell_joined(bins, start, block, end);
+        unlink_block(bins, start, block - start);
+    }
+    if (end == gap_start(bins)) {
+        tell_joined(bins, start, end, gap_end(bins));
+        store(bins, 0, GAP_START, start);
+        return;
+    }
+
+    size_t right = tag_of(bins, end);
+    if (is_free(bins, right)) {
+        tell_joined(bins, start, end, end + size_in(right));
+        unlink_block(bins, end, size_in(right));
+        end += size_in(right);
+    }
+    if (start == gap_end(bins)) {
+        tell_joined(bins, gap_start(bins), start, end);
+        store(bins, 0, GAP_END, end);
+        if (is_free(bins, right))
+            clear_after_free(bins, end);
+        return;
+    }
+
+    if (!is_free(bins, right))
+        set_after_free(bins, end);
+    mark_free(bins, start, end - start);
+    link_block(bins, start, bin_for(end - start));
+}
+
+/* Frees a block for good: past the quick lists. `tag` need not have been written. */
+static ALWAYS_INLINE void release(struct bins bins, size_t block, size_t tag)
+{
+    if (merging(bins)) {
+        merge_block(bins, block, tag);
+        return;
+    }
+    store(bins, block, TAG, tag | APART);
+    link_block(bins, block, bin_for(size_in(tag)));
+}
+
+/* Makes a used block of the first `need` of `size` bytes, and frees the rest. */
+static ALWAYS_INLINE void keep(struct bins bins, size_t block, size_t size, size_t need,
+                               size_t flags)
+{
+    if (size != need)
+        TELL_IF(bins, tell_split, block, need, block + need, size - need);
+    set_tag(bins, block, need, flags);
+    if (size != need)
+        release(bins, block + need, (size - need) / 2);
+}
+
+/* ---- Allocating ---- */
+
+/* Cuts a used block from the first block of a bin. */
+static ALWAYS_INLINE size_t cut_from_bin(struct bins bins, size_t block, size_t tag, size_t bin,
+                                         size_t need)
+{
+    size_t size = size_in(tag);
+    size_t rest = size - need;
+    TELL_IF(bins, tell_chosen, block, size);
+    if (!is_free(bins, tag) && bins.careful) {
+        unlink_first(bins, block, bin);
+        keep(bins, block, size, need, tag & AFTER_FREE);
+        return block;
+    }
+    if (rest == 0) {
+        unlink_first(bins, block, bin);
+        set_tag(bins, block, size, USED);
+        clear_after_free(bins, block + size);
+        return block;
+    }
+    if (need > SMALL_LARGEST) {
+        TELL_IF(bins, tell_split, block, need, block + need, rest);
+        unlink_first(bins, block, bin);
+        set_tag(bins, block, need, USED);
+        mark_free(bins, block + need, rest);
+        link_block(bins, block + need, bin_for(rest));
+        return block;
+    }
+    TELL_IF(bins, tell_split, block + rest, need, block, rest);
+    if (bin_for(rest) != bin) {
+        unlink_first(bins, block, bin);
+        link_block(bins, block, bin_for(rest));
+    }
+    mark_free(bins, block, rest);
+    set_tag(bins, block + rest, need, USED | AFTER_FREE);
+    clear_after_free(bins, block + size);
+    return block + rest;
+}
+
+static ALWAYS_INLINE size_t cut_from_gap(struct bins bins, size_t need)
+{
+    size_t start = gap_start(bins);
+    size_t size = gap_end(bins) - start;
+    if (!bins.careful || size != 0)
+        TELL_IF(bins, tell_note, start, size, "is the gap, which serves what the bins cannot");
+    if (size != 0)
+        examine(bins, start, size);
+    if (UNLIKELY(size < need))
+        return NO_BLOCK;
+    TELL_IF(bins, tell_chosen, start, size);
+
+    bool small = need <= SMALL_LARGEST;
+    size_t block = small ? start + size - need : start;
+    if (size != need)
+        TELL_IF(bins, tell_split, block, need, small ? start : start + need, size - need);
+    if (small)
+        store(bins, 0, GAP_END, block);
+    else
+        store(bins, 0, GAP_START, start + need);
+    set_tag(bins, block, need, USED);
+    return block;
+}
+
+/*
+ * Tries the first block of the request's own bin, then that of the next bin in use, which must fit,
+ * and then the gap. `need` is no more than the heap's size. NO_BLOCK if none of them will do.
+ */
+static ALWAYS_INLINE size_t find_block(struct bins bins, size_t need)
+{
+    size_t bin = occupied_bin(bins, bin_for(need));
+    while (bin != MEM_NONE) { /* twice at most */
+        size_t block = first_in(bins, bin);
+        size_t tag = tag_of(bins, block);
+        examine(bins, block, size_in(tag));
+        if (size_in(tag) >= need)
+            return cut_from_bin(bins, block, tag, bin, need);
+        bin = occupied_bin(bins, bin + 1);
+    }
+    return cut_from_gap(bins, need);
+}
+
+/* ---- Resizing ---- */
+
+/* The bytes from `end` on that the block before can take in: the gap, or a block in a bin. */
+static ALWAYS_INLINE size_t room_at(struct bins bins, size_t end)
+{
+    if (end == gap_start(bins))
+        return gap_end(bins) - end;
+    size_t tag = tag_of(bins, end);
+    return (tag & FREE) != 0 ? size_in(tag) : 0;
+}
+
+/* Grows a used block to `need` bytes, which room_at has shown to be there. */
+static ALWAYS_INLINE void grow_block(struct bins bins, size_t block, size_t tag, size_t need)
+{
+    size_t end = block + size_in(tag);
+    size_t room = room_at(bins, end);
+    tell_joined(bins, block, end, end + room);
+    if (end == gap_start(bins)) {
+        if (block + need != end + room)
+            TELL_IF(bins, tell_split, block, need, block + need, end + room - block - need);
+        store(bins, 0, GAP_START, block + need);
+        set_tag(bins, block, need, tag & AFTER_FREE);
+        return;
+    }
+    if (is_free(bins, tag_of(bins, end)))
+        clear_after_free(bins, end + room);
+    unlink_block(bins, end, room);
+    keep(bins, block, size_in(tag) + room, need, tag & AFTER_FREE);
+}
+
+#endif
