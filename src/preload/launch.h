@@ -1,0 +1,43 @@
+/* Running a program on the preload library, and what came of it. */
+#ifndef PRELOAD_LAUNCH_H
+#define PRELOAD_LAUNCH_H
+
+#include "base/error.h"
+#include "preload/report.h"
+
+struct launch {
+    char *const *argv;
+    struct mem_config config;
+    const char *fit; /* NULL: the design's own */
+    size_t size;     /* 0: the library's default */
+    bool check;
+    const char *record; /* where to write the trace, or NULL */
+};
+
+struct run {
+    bool started;
+    int status; /* as a shell gives it: 126 or 127 if it did not start, 128 + a signal */
+    int signal; /* that ended it, or 0 */
+    double seconds;
+
+    bool loaded; /* false: it ran on its own malloc, and nothing below is known */
+    struct tally tally;
+    bool has_children;
+    uint64_t failed_in_children;
+    char fault[FAULT_SIZE]; /* what the check found, or "" */
+
+    /* The heap at its peak, in address order. What lies between used blocks counts as one free
+     * block. None if there were too many to follow. */
+    struct mem_block *blocks;
+    size_t block_count;
+
+    bool recorded;
+};
+
+/*
+ * Runs the program to its end, passing on the signals that other processes send. `run` is filled in
+ * even on failure, for it may be only the recording that failed. Free its `blocks`.
+ */
+bool launch_program(const struct launch *launch, struct run *run, struct error *error);
+
+#endif

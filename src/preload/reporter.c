@@ -1,0 +1,184 @@
+#include "preload/reporter.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <sys/shm.h>
+#include <time.h>
+#include <unistd.h>
+
+/* A stale variable, in a daemon say, may name a segment that is by now someone else's. */
+static struct report *attach(const struct settings *settings)
+{
+    struct shmid_ds status;
+    if (settings->launcher == 0 || shmctl(settings->segment, IPC_STAT, &status) != 0 ||
+        status.shm_cpid != settings->launcher || status.shm_segsz < sizeof(struct report))
+        return NULL;
+    struct report *report = shmat(settings->segment, NULL, 0);
+    return (intptr_t)report != -1 && report->layout == sizeof *report ? report : NULL;
+}
+
+/* A thread must not be cancelled here, where it holds the lock. */
+static void pause_briefly(void)
+{
+    int state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+    nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL);
+    pthread_setcancelstate(state, NULL);
+}
+
+static void record(struct reporter *reporter, struct trace_op op)
+{
+    struct report *report = reporter->report;
+    unsigned written = atomic_load_explicit(&report->written, memory_order_relaxed);
+    while (written - atomic_load_explicit(&report->taken, memory_order_acquire) == RING_SIZE) {
+        if (getppid() != reporter->launcher) {
+            report->recording = false; /* no one is left to make room */
+            return;
+        }
+        pause_briefly();
+    }
+    report->ring[written % RING_SIZE] = op;
+    atomic_store_explicit(&report->written, written + 1, memory_order_release);
+}
+
+static void place(struct report *report, uint32_t slot, struct extent block)
+{
+    if (slot >= report->slot_count)
+        report->slot_count = slot + 1;
+    if (slot >= report->slot_capacity)
+        return;
+    struct slot_history *history = &report->slots[slot];
+    if (history->saved_at != report->peak_number) {
+        history->saved = history->now;
+        history->saved_at = report->peak_number;
+    }
+    history->now = block;
+}
+
+static void count(struct reporter *reporter, struct trace_op op, size_t old_size,
+                  struct extent block)
+{
+    struct report *report = reporter->report;
+    struct tally *tally = &report->tally;
+    tally->allocs += op.kind == TRACE_ALLOC;
+    tally->reallocs += op.kind == TRACE_REALLOC;
+    tally->frees += op.kind == TRACE_FREE;
+    tally->live_blocks = (size_t)(tally->allocs - tally->frees);
+    tally->live += op.size - old_size;
+    place(report, op.slot, block);
+    if (tally->live > tally->peak_live) {
+        tally->peak_live = tally->live;
+        tally->peak_blocks = tally->live_blocks;
+        report->peak_number++;
+    }
+    if (report->recording)
+        record(reporter, op);
+}
+
+/* An exec has thrown the old heap away, which is as good as freeing all that was in it. */
+static void free_former_heap(struct reporter *reporter)
+{
+    struct report *report = reporter->report;
+    for (uint32_t slot = 0; slot < report->slot_count && slot < report->slot_capacity; slot++)
+        if (report->slots[slot].now.size != 0)
+            count(reporter, (struct trace_op){0, slot, TRACE_FREE}, 0, (struct extent){0, 0});
+    report->tally.live = 0;
+    reporter->examined_before = report->tally.examined;
+}
+
+static void describe_heap(struct tally *tally, const struct arena *arena)
+{
+    tally->heap = arena->size;
+    tally->usable_start = tally->usable_end = 0;
+    if (arena->heap == NULL)
+        return;
+    for (struct mem_walk walk = mem_heap_walk(arena->heap); mem_walk_next(&walk);) {
+        if (walk.block.state != MEM_FREE)
+            continue;
+        if (tally->usable_end == 0)
+            tally->usable_start = walk.block.start;
+        tally->usable_end = walk.block.start + walk.block.size;
+    }
+}
+
+void reporter_open(struct reporter *reporter, const struct settings *settings,
+                   const struct arena *arena)
+{
+    struct report *report = attach(settings);
+    *reporter = (struct reporter){.report = report,
+                                  .followed = report != NULL && report->program == getpid(),
+                                  .launcher = settings->launcher};
+    if (report == NULL)
+        return;
+    if (!reporter->followed) {
+        report->has_children = true;
+        return;
+    }
+    report->loaded = true;
+    free_former_heap(reporter);
+    describe_heap(&report->tally, arena);
+}
+
+void reporter_forked(struct reporter *reporter)
+{
+    reporter->followed = false;
+    if (reporter->report != NULL)
+        reporter->report->has_children = true;
+}
+
+static void update_examined(const struct reporter *reporter, const struct arena *arena)
+{
+    if (arena->heap != NULL)
+        reporter->report->tally.examined =
+            reporter->examined_before + mem_heap_examined(arena->heap);
+}
+
+void report_call(struct reporter *reporter, const struct arena *arena, enum trace_kind kind,
+                 size_t slot, size_t old_size)
+{
+    if (!reporter->followed)
+        return;
+    struct trace_op op = {0, (uint32_t)slot, kind};
+    struct mem_block block = {0};
+    if (kind != TRACE_FREE) {
+        op.size = arena->holdings[slot].requested;
+        block = mem_heap_block_of(arena->heap, arena->holdings[slot].address);
+        update_examined(reporter, arena);
+    }
+    count(reporter, op, old_size, (struct extent){block.start, block.size});
+}
+
+void report_failure(struct reporter *reporter, const struct arena *arena, size_t size)
+{
+    if (reporter->followed) {
+        if (reporter->report->tally.failed++ == 0)
+            reporter->report->tally.first_failed_size = size;
+        update_examined(reporter, arena);
+    } else if (reporter->report != NULL) {
+        reporter->report->failed_in_children++;
+    }
+}
+
+void report_unknown_pointer(struct reporter *reporter)
+{
+    if (reporter->followed)
+        reporter->report->tally.unknown_frees++;
+}
+
+void report_fault(struct reporter *reporter, const char *call, const struct mem_fault *fault)
+{
+    char subject[MEM_TEXT_SIZE] = "the heap";
+    if (fault->block != MEM_NONE)
+        (void)snprintf(subject, sizeof subject, "the block at %zu", fault->block);
+
+    char own[FAULT_SIZE];
+    struct report *report = reporter->report;
+    bool shared = report != NULL && !atomic_exchange(&report->faulted, true);
+    const char *field = fault->field.name;
+    (void)snprintf(shared ? report->fault : own, FAULT_SIZE, "at a call of %s%s: %s%s%s%s %s", call,
+                   report == NULL || reporter->followed ? "" : " in a child process",
+                   field != NULL ? "the " : "", field != NULL ? field : "",
+                   field != NULL ? " field of " : "", subject, fault->problem);
+    if (!shared)
+        complain("the heap is corrupt", own);
+}

@@ -1,0 +1,30 @@
+/* The library's side of the report. Without `run` there is no report, and all this does nothing. */
+#ifndef PRELOAD_REPORTER_H
+#define PRELOAD_REPORTER_H
+
+#include "preload/arena.h"
+#include "preload/report.h"
+
+struct reporter {
+    struct report *report; /* NULL if there is none */
+    bool followed;         /* this is the process that `run` started, and not a descendant */
+    int launcher;
+    uint64_t examined_before; /* by the programs that this process was before an exec */
+};
+
+void reporter_open(struct reporter *reporter, const struct settings *settings,
+                   const struct arena *arena);
+
+/* Call in the child of a fork. */
+void reporter_forked(struct reporter *reporter);
+
+/* Call after a call has succeeded. `old_size` is what the slot had requested before, or 0. */
+void report_call(struct reporter *reporter, const struct arena *arena, enum trace_kind kind,
+                 size_t slot, size_t old_size);
+void report_failure(struct reporter *reporter, const struct arena *arena, size_t size);
+void report_unknown_pointer(struct reporter *reporter);
+
+/* Without a report, this one writes to standard error. */
+void report_fault(struct reporter *reporter, const char *call, const struct mem_fault *fault);
+
+#endif

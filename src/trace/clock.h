@@ -1,0 +1,14 @@
+#ifndef TRACE_CLOCK_H
+#define TRACE_CLOCK_H
+
+#include <time.h>
+
+/* For measuring intervals. */
+static inline double clock_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+#endif

@@ -1,0 +1,38 @@
+#include "trace/write.h"
+
+#include "trace/spool.h"
+
+#include <inttypes.h>
+
+static void add_line(struct buffer *text, const struct trace_op *op)
+{
+    static const char LETTERS[] = {[TRACE_ALLOC] = 'a', [TRACE_REALLOC] = 'r', [TRACE_FREE] = 'f'};
+    buffer_char(text, LETTERS[op->kind]);
+    buffer_char(text, ' ');
+    buffer_number(text, op->slot);
+    if (op->kind != TRACE_FREE) {
+        buffer_char(text, ' ');
+        buffer_number(text, op->size);
+    }
+    buffer_char(text, '\n');
+}
+
+bool trace_write(struct trace *trace, size_t heap_size, struct replacement *file,
+                 struct error *error)
+{
+    struct buffer text = {0};
+    buffer_printf(&text, "%zu\n%" PRIu32 "\n%" PRIu64 "\n1\n", heap_size, trace->slot_count,
+                  trace->op_count);
+    bool written = replacement_write(file, text.data, text.length, error);
+    struct trace_batch batch = {0};
+    while (written && trace_next_batch(trace, &batch)) {
+        text.length = 0;
+        for (size_t i = 0; i < batch.count; i++)
+            add_line(&text, &batch.ops[i]);
+        written = replacement_write(file, text.data, text.length, error);
+    }
+    if (batch.failed)
+        written = trace_lost(trace, error);
+    buffer_free(&text);
+    return written;
+}
