@@ -39,6 +39,9 @@ PROGRAM_SOURCES = $(filter-out $(LIBRARY_SOURCES) $(SHELL_SOURCES) $(OWN_RULE_SO
                                $(wildcard src/*/*.c))
 TEST_SOURCES = $(filter-out $(OWN_RULE_SOURCES),$(wildcard test/*/*_test.c))
 TEST_PROGRAMS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
+TEST_SUPPORT = $(call objects,$(wildcard test/support/*.c))
+LINK_TEST = mkdir -p $(@D) && $(CC) $(ALL_CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) \
+            $(CMOCKA_LIBS) $(LDLIBS) -o $@
 
 include $(wildcard src/*/rules.mk test/*/rules.mk)
 
@@ -68,10 +71,8 @@ $(BUILD)/has-readline:
 
 $(BUILD)/obj/test/%.o: ALL_CPPFLAGS += -Itest
 
-$(BUILD)/test/%_test: $(BUILD)/obj/test/%_test.o $(call objects,$(wildcard test/support/*.c)) \
-                      $(BUILD)/program.a
-	@mkdir -p $(@D)
-	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) $(CMOCKA_LIBS) $(LDLIBS) -o $@
+$(BUILD)/test/%_test: $(BUILD)/obj/test/%_test.o $(TEST_SUPPORT) $(BUILD)/program.a
+	$(LINK_TEST)
 
 # Standard input and output are memshell's alone, so that it can be used in a pipe.
 run:
