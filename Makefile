@@ -7,6 +7,7 @@
 
 BUILD ?= build
 PREFIX ?= /usr/local
+override PREFIX := $(patsubst ~/%,$(HOME)/%,$(PREFIX))
 LIBDIR ?= $(PREFIX)/lib
 CFLAGS ?= -O2 -g
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow
@@ -51,9 +52,6 @@ all: $(if $(SHELL_SOURCES),$(BUILD)/memshell) $(BUILD)/libmemshell.a $(EXTRA_TAR
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
-
-$(BUILD)/libmemshell.a: $(call objects,$(LIBRARY_SOURCES))
-	rm -f $@ && $(AR) rcs $@ $^
 
 # All of the program but main and Readline, so that tests can link with any part of it. Objects
 # from different folders may share a name, so they are appended and never replaced.

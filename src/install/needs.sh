@@ -25,7 +25,7 @@ clang-format runs:clang-format            clang-format            clang-tools-ex
 clang-tidy   runs:clang-tidy              clang-tidy              clang-tools-extra  clang        llvm
 shellcheck   runs:shellcheck              shellcheck              ShellCheck         shellcheck   shellcheck
 pkg-config   runs:pkg-config              pkg-config              pkgconf-pkg-config pkgconf      pkgconf
-groff        runs:groff                   groff-base              groff-base         groff        groff
+man          runs:man                     man-db                  man-db             man-db       man-db
 dpkg         runs:dpkg-shlibdeps          dpkg-dev                dpkg-dev           dpkg         dpkg
 multilib     links:-m32                   gcc-multilib            glibc-devel.i686   lib32-gcc-libs -
 qemu         runs:qemu-i386               qemu-user               qemu-user          qemu-user    -
