@@ -1,19 +1,17 @@
-/* Records of blocks, kept outside the heap and found by their start: where `ideal` keeps its books.
- */
+/* Where `ideal` keeps its books: records of blocks, outside the heap, found by their start. */
 #ifndef DESIGNS_LEDGER_H
 #define DESIGNS_LEDGER_H
 
 #include "heap/heap.h"
 
-/* Names a record for as long as it exists. Pointers to records last until the next ledger_reserve.
- */
+/* Names a record while it exists. A pointer to one lasts only until the next ledger_reserve. */
 typedef size_t record_id;
 
 struct record {
     size_t start;
     size_t size;
-    record_id next;  /* in the design's free list; MEM_NONE at its end */
-    record_id chain; /* the ledger's own */
+    record_id next;        /* in the design's free list; MEM_NONE at its end */
+    record_id branches[2]; /* the ledger's own */
     bool is_free;
 };
 

@@ -79,8 +79,7 @@ static ALWAYS_INLINE bool list_advance(const struct mem_heap *heap, const struct
     return true;
 }
 
-/* Takes `need` bytes from the left of a free block. The rest takes the block's place in the list.
- */
+/* Takes `need` bytes from the left of a free block. The rest keeps its place in the list. */
 static ALWAYS_INLINE void list_take(struct mem_heap *heap, const struct list *list,
                                     const struct mem_candidate *block, size_t need)
 {
