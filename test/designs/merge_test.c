@@ -75,6 +75,36 @@ TEST(with_merging_off_neighbours_stay_apart_until_the_sweep)
     }
 }
 
+TEST(realloc_takes_in_a_neighbour_that_is_just_large_enough)
+{
+    FOR_EACH_VARIANT (variant) {
+        if (config_of(variant).design->fit == NULL)
+            continue;
+        struct rig *rig;
+        size_t size = fill_with_row(&rig, variant);
+        rig_free(rig, rig->blocks[3].address > rig->blocks[2].address ? 3 : 1);
+        struct mem_geometry geometry = mem_config_geometry(mem_heap_config(rig->heap));
+        size_t address = rig->blocks[2].address;
+        size_t most = (48 + size) / geometry.align * geometry.align;
+        EXPECT(rig_realloc(rig, 2, most + 1) == MEM_NONE);
+        EXPECT(rig_realloc(rig, 2, most) == address);
+    }
+}
+
+static void shrink_twice(struct rig *rig)
+{
+    mem_heap_set_merging(rig->heap, false);
+    rig_play(rig, "a2000 r1:1000");
+    size_t holes = mem_heap_stats(rig->heap).free_blocks;
+    rig_play(rig, "r1:500");
+    EXPECT(mem_heap_stats(rig->heap).free_blocks == holes + 1);
+}
+
+TEST(with_merging_off_the_tail_that_realloc_gives_back_stays_apart)
+{
+    with_every_design_and_fit(8192, shrink_twice);
+}
+
 TEST(the_sweep_of_buddy_merges_level_after_level)
 {
     struct rig *rig = rig_open("buddy", 256);
@@ -151,6 +181,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_free_merges_with_whichever_neighbours_are_free),
         cmocka_unit_test(with_merging_off_neighbours_stay_apart_until_the_sweep),
+        cmocka_unit_test(realloc_takes_in_a_neighbour_that_is_just_large_enough),
+        cmocka_unit_test(with_merging_off_the_tail_that_realloc_gives_back_stays_apart),
         cmocka_unit_test(the_sweep_of_buddy_merges_level_after_level),
         cmocka_unit_test(merging_can_be_turned_off_and_on_at_any_time),
         cmocka_unit_test(compaction_keeps_the_data_and_leaves_one_hole),
