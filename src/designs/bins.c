@@ -23,13 +23,14 @@
 
 #define NOINLINE __attribute__((noinline))
 
-#ifndef QUICK_SHARE
-#define QUICK_SHARE 256
-#endif
-#ifndef QUICK_MAX
-#define QUICK_MAX 4096
-#endif
-enum { SCAN_LIMIT = 64, SMALLEST_HEAP = 256, QUICK_MIN = 128 };
+enum {
+    SCAN_LIMIT = 64,
+    SMALLEST_HEAP = 256,
+    QUICK_SHARE = 256, /* sizes up to this fraction of the heap have quick lists, ... */
+    QUICK_MIN = 128, /* ... within these bounds */
+    QUICK_MAX = 4096,
+    DEPTH_MAX = 4096,
+};
 
 #define LARGEST_HEAP (HEAP_MAX_WIDE >> 31 != 0 ? (size_t)(UINT64_C(8) << 30) : HEAP_MAX_WIDE)
 
@@ -40,35 +41,30 @@ static bool needs_care(const struct mem_heap *heap)
 
 /* ---- Under pressure ---- */
 
-static ALWAYS_INLINE void drain_as(struct bins bins, size_t size)
-{
-    uint64_t head = load(bins, 0, quick_head(size));
-    store(bins, 0, quick_head(size), quick_empty(size));
-    for (size_t block; (block = quick_top(head)) != NO_BLOCK;) {
-        head = load(bins, block, BELOW);
-        TELL_IF(bins, tell_note, block, size, "leaves its quick list");
-        release(bins, block, tag_of(bins, block) - QUICK);
-    }
-}
-
-/* Empties the quick list of one size into the bins. False if it was empty already. */
-static bool drain(struct mem_heap *heap, size_t size)
-{
-    if (quick_top(load(bare(heap), 0, quick_head(size))) == NO_BLOCK)
-        return false;
-    if (needs_care(heap))
-        drain_as(careful(heap), size);
-    else
-        drain_as(bare(heap), size);
-    return true;
-}
-
-static bool drain_all(struct mem_heap *heap)
+/* Empties the quick lists into the bins. False if they were empty already. */
+static ALWAYS_INLINE bool drain_as(struct bins bins)
 {
     bool any = false;
-    for (size_t size = heap->plan[QUICK_LARGEST]; size != 0; size -= GRAIN)
-        any |= drain(heap, size);
+    for (size_t size = bins.heap->plan[QUICK_LARGEST]; size != 0; size -= GRAIN) {
+        uint64_t head = load(bins, 0, quick_head(size));
+        if (quick_top(head) == NO_BLOCK)
+            continue;
+        if (!any)
+            TELL_IF(bins, tell_note, 0, 0, "the quick lists are emptied into the bins");
+        any = true;
+        for (size_t block; (block = quick_top(head)) != NO_BLOCK;) {
+            head = load(bins, block, BELOW);
+            TELL_IF(bins, tell_note, block, size, "leaves its quick list");
+            release(bins, block, tag_of(bins, block) - QUICK);
+        }
+        store(bins, 0, quick_head(size), head);
+    }
     return any;
+}
+
+static bool drain(struct mem_heap *heap)
+{
+    return needs_care(heap) ? drain_as(careful(heap)) : drain_as(bare(heap));
 }
 
 static NOINLINE size_t find_carefully(struct mem_heap *heap, size_t need)
@@ -98,8 +94,15 @@ static size_t scan_own_bin(struct bins bins, size_t need)
 
 static NOINLINE size_t find_under_pressure(struct mem_heap *heap, size_t need)
 {
-    size_t block = drain_all(heap) ? find_carefully(heap, need) : NO_BLOCK;
-    return block != NO_BLOCK ? block : scan_own_bin(careful(heap), need);
+    struct bins bins = careful(heap);
+    bool drained = drain(heap);
+    size_t gap = gap_end(bins) - gap_start(bins);
+    if (gap >= need) {
+        tell_note(heap, 0, 0, "the gap is running low, so its low mark is set anew");
+        set_low_mark(bins, gap - need);
+    }
+    size_t block = drained || gap >= need ? find_carefully(heap, need) : NO_BLOCK;
+    return block != NO_BLOCK ? block : scan_own_bin(bins, need);
 }
 
 /* ---- alloc and free ---- */
@@ -191,12 +194,17 @@ static ALWAYS_INLINE bool resize_in_place(struct bins bins, size_t block, size_t
     }
     if (block + size != gap_start(bins)) {
         size_t right = tag_of(bins, block + size);
-        if ((right & STATE) == QUICK && size + size_in(right) >= need)
-            drain(bins.heap, size_in(right));
+        if ((right & STATE) == QUICK && size + size_in(right) >= need) {
+            TELL_IF(bins, tell_note, block + size, size_in(right), "leaves its quick list");
+            tell_joined(bins, block, block + size, block + size + size_in(right));
+            quick_remove(bins, block + size, size_in(right));
+            keep(bins, block, size + size_in(right), need, tag & AFTER_FREE);
+            return true;
+        }
     }
     if (size + room_at(bins, block + size) < need)
         return false;
-    grow_block(bins, block, tag_of(bins, block), need);
+    grow_block(bins, block, tag, need);
     return true;
 }
 
@@ -266,7 +274,7 @@ static size_t sweep(struct mem_heap *heap)
     bool unmerged = heap->state.unmerged;
     heap->state.unmerged = true; /* there may be blocks apart until the end */
     size_t before = mem_heap_stats(heap).free_blocks;
-    drain_all(heap);
+    drain(heap);
     for (size_t bin = 0; bin < bin_count(heap); bin++) {
         size_t block = first_in(bins, bin);
         /* A merge may unlink any free block, but no other that is apart: hold on to one of those.
@@ -300,13 +308,12 @@ static size_t block_size(const struct mem_heap *heap, size_t request)
 
 static bool measure(const size_t *options, struct mem_geometry *geometry)
 {
-    (void)options;
     *geometry = (struct mem_geometry){.header = TAG_BYTES,
                                       .align = GRAIN,
                                       .min_split = GRAIN,
                                       .min_heap = SMALLEST_HEAP,
                                       .max_heap = LARGEST_HEAP};
-    return true;
+    return options[OPTION_QUICK] <= DEPTH_MAX;
 }
 
 /* The tables grow with the heap: 1/512 of it for quick lists, and bins up to its own size. */
@@ -315,6 +322,8 @@ static bool init(struct mem_heap *heap)
     heap->end = round_down(heap->size, GRAIN);
     size_t largest = round_down(heap->end / QUICK_SHARE, GRAIN);
     largest = largest < QUICK_MIN ? QUICK_MIN : largest > QUICK_MAX ? QUICK_MAX : largest;
+    if (heap->config.options[OPTION_QUICK] == 0)
+        largest = 0;
     size_t heads = quick_head(largest + GRAIN).at;
     size_t first = size_for(heads + 4 * (bin_for(heap->end - GRAIN) + 1)) - TAG_BYTES;
     heap->plan[QUICK_LARGEST] = largest;
@@ -324,9 +333,10 @@ static bool init(struct mem_heap *heap)
     struct bins bins = bare(heap);
     memset(heap->bytes, 0, first);
     for (size_t size = GRAIN; size <= largest; size += GRAIN)
-        store(bins, 0, quick_head(size), quick_empty(size));
+        store(bins, 0, quick_head(size), quick_empty(heap, size));
     store(bins, 0, GAP_START, first);
     store(bins, 0, GAP_END, end_tag(heap));
+    set_low_mark(bins, heap->end);
     set_tag(bins, end_tag(heap), 0, USED);
     return true;
 }
@@ -347,10 +357,14 @@ static const struct mem_design_ops OPS = {
     .keeps_free_neighbours = true,
 };
 
+static const struct mem_option OPTIONS[] = {[OPTION_QUICK] = {"quick", "0 to 4096", 512, NULL}};
+
 const struct mem_design design_bins = {
     .name = "bins",
     .summary = "the tuned one: size classes, a bitmap and quick lists",
     .search = "the quick list of the size, then the bins by bitmap, then the gap",
+    .options = OPTIONS,
+    .option_count = COUNT_OF(OPTIONS),
     .needs_memory = true,
     .ops = &OPS,
 };

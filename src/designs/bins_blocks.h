@@ -6,9 +6,7 @@
 
 /* Blocks up to this size are cut from the right end of free space, and larger ones from the left.
  * Small blocks that live long then do not pin down the holes that large ones leave. */
-#ifndef SMALL_LARGEST
-#define SMALL_LARGEST 96
-#endif
+enum { SMALL_LARGEST = 96 };
 
 static ALWAYS_INLINE bool merging(struct bins bins)
 {
@@ -147,16 +145,33 @@ static ALWAYS_INLINE size_t cut_from_bin(struct bins bins, size_t block, size_t 
     return block + rest;
 }
 
+/*
+ * Blocks left unmerged make a heap sprawl, which matters once the gap runs low. So from 3/8 of the
+ * heap downwards, the quick lists are merged each time the gap loses another eighth.
+ */
+static ALWAYS_INLINE void set_low_mark(struct bins bins, size_t gap)
+{
+    size_t highest = bins.heap->end / 8 * 3;
+    size_t mark = gap - gap / 8;
+    store(bins, 0, LOW_MARK, packed_mark(mark < highest ? mark : highest));
+}
+
 static ALWAYS_INLINE size_t cut_from_gap(struct bins bins, size_t need)
 {
     size_t start = gap_start(bins);
     size_t size = gap_end(bins) - start;
-    if (!bins.careful || size != 0)
+    if (LIKELY(size != 0)) {
         TELL_IF(bins, tell_note, start, size, "is the gap, which serves what the bins cannot");
-    if (size != 0)
         examine(bins, start, size);
+    }
     if (UNLIKELY(size < need))
         return NO_BLOCK;
+    size_t mark = low_mark(bins);
+    if (UNLIKELY(size - need - mark > 2 * mark)) { /* below the mark, or far above it again */
+        if (size - need < mark)
+            return NO_BLOCK;
+        set_low_mark(bins, size - need);
+    }
     TELL_IF(bins, tell_chosen, start, size);
 
     bool small = need <= SMALL_LARGEST;

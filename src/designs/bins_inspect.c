@@ -42,6 +42,11 @@ void bins_decode_half(uint64_t value, char text[MEM_TEXT_SIZE])
         (void)snprintf(text, MEM_TEXT_SIZE, "%" PRIu64, value * 2);
 }
 
+void bins_decode_mark(uint64_t value, char text[MEM_TEXT_SIZE])
+{
+    (void)snprintf(text, MEM_TEXT_SIZE, "%" PRIu64, (value & UINT32_MAX) * 2);
+}
+
 void bins_decode_quick(uint64_t value, char text[MEM_TEXT_SIZE])
 {
     bins_decode_half(value >> 32, text);
@@ -138,12 +143,12 @@ bool bins_describe(const struct mem_heap *heap, struct mem_walk *walk)
 
 static bool table_field(const struct mem_heap *heap, size_t index, struct field *field)
 {
-    size_t quick = 2 + BITMAP_WORDS;
+    size_t quick = 3 + BITMAP_WORDS;
     size_t heads = quick + heap->plan[QUICK_LARGEST] / GRAIN;
-    if (index < 2)
-        *field = index == 0 ? GAP_START : GAP_END;
+    if (index < 3)
+ *field = (struct field[]){GAP_START, GAP_END, LOW_MARK}[index];
     else if (index < quick)
-        *field = bitmap_word(index - 2);
+        *field = bitmap_word(index - 3);
     else if (index < heads)
         *field = quick_head((index - quick + 1) * GRAIN);
     else
@@ -196,8 +201,8 @@ static bool check_quick_list(const struct mem_heap *heap, size_t size, uint64_t 
     uint64_t word = load(bins, block, field);
     for (uint32_t count = (uint32_t)word;; count++) {
         bool is_last = word >> 32 == NO_BLOCK;
-        if ((uint32_t)word != count || count >> 16 != size || count > quick_empty(size) ||
-            is_last != (count == quick_empty(size)))
+        if ((uint32_t)word != count || count >> 16 != size || count > quick_empty(heap, size) ||
+            is_last != (count == quick_empty(heap, size)))
             return accuse(heap, fault, block, field, "does not match its quick list");
         if (is_last)
             return true;
@@ -247,6 +252,8 @@ bool bins_check(const struct mem_heap *heap, const struct mem_stats *stats, stru
 {
     (void)stats;
     struct bins bins = reading(heap);
+    if (load(bins, 0, LOW_MARK) != packed_mark(low_mark(bins)))
+        return accuse(heap, fault, 0, LOW_MARK, "does not match the complement beside it");
     uint64_t sum = gap_start(bins) != gap_end(bins) ? fingerprint(gap_start(bins)) : 0;
     for (size_t size = GRAIN; size <= heap->plan[QUICK_LARGEST]; size += GRAIN)
         if (!check_quick_list(heap, size, &sum, fault))

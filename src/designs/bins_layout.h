@@ -6,7 +6,7 @@
  *   +--------+-----------------------+---------------+-----------------------+-----+
  *                                    ^ gap start     ^ gap end
  *
- *   tables   | gap start | gap end | bitmap | quick list heads | bin heads |
+ *   tables   | gap start | gap end | low mark | bitmap | quick list heads | bin heads |
  *   used     | tag | payload                           |
  *   quick    | tag | below       |                     |     in the quick list of its size
  *   free     | tag | next | prev |            | footer |     in the bin of its size class
@@ -34,18 +34,21 @@ enum {
     BITMAP_WORDS = 2,
     WORD_BITS = 64,
 
-    BITMAP_AT = 16,
+    BITMAP_AT = 24,
     QUICK_HEADS_AT = BITMAP_AT + 8 * BITMAP_WORDS,
 };
 
 /* The low bits of a tag. */
 enum { USED = 0, QUICK = 1, FREE = 2, APART = 3, STATE = 3, AFTER_FREE = 4, FLAGS = 7 };
 
+enum { OPTION_QUICK };
+
 /* What depends on the heap's size, as indexes into heap->plan. */
 enum { QUICK_LARGEST, BIN_HEADS_AT, FIRST_BLOCK };
 
 void bins_decode_tag(uint64_t value, char text[MEM_TEXT_SIZE]);
 void bins_decode_half(uint64_t value, char text[MEM_TEXT_SIZE]);
+void bins_decode_mark(uint64_t value, char text[MEM_TEXT_SIZE]);
 void bins_decode_quick(uint64_t value, char text[MEM_TEXT_SIZE]);
 void bins_decode_bitmap(uint64_t value, char text[MEM_TEXT_SIZE]);
 const char *bins_name(size_t bin);
@@ -53,6 +56,7 @@ const char *bins_name(size_t bin);
 /* Fields are passed by value, so that one whose place is computed still costs nothing. */
 #define GAP_START ((struct field){"gap start", MEM_FIELD_NUMBER, 0, 8, NULL})
 #define GAP_END ((struct field){"gap end", MEM_FIELD_NUMBER, 8, 8, NULL})
+#define LOW_MARK ((struct field){"low mark", MEM_FIELD_PACKED, 16, 8, bins_decode_mark})
 #define TAG ((struct field){"tag", MEM_FIELD_PACKED, 0, 4, bins_decode_tag})
 #define BELOW ((struct field){"below", MEM_FIELD_PACKED, 4, 8, bins_decode_quick})
 #define NEXT ((struct field){"next", MEM_FIELD_PACKED, 4, 4, bins_decode_half})
@@ -141,6 +145,18 @@ static ALWAYS_INLINE size_t gap_start(struct bins bins)
 static ALWAYS_INLINE size_t gap_end(struct bins bins)
 {
     return (size_t)load(bins, 0, GAP_END);
+}
+
+/* Any size would do as a mark, so its complement is kept beside it for the check. */
+static ALWAYS_INLINE uint64_t packed_mark(size_t mark)
+{
+    return (uint64_t)~(uint32_t)(mark / 2) << 32 | mark / 2;
+}
+
+/* The gap does not shrink below this size until the quick lists have been merged. */
+static ALWAYS_INLINE size_t low_mark(struct bins bins)
+{
+    return (size_t)(uint32_t)load(bins, 0, LOW_MARK) * 2;
 }
 
 static ALWAYS_INLINE size_t tag_of(struct bins bins, size_t block)

@@ -12,13 +12,12 @@
 
 #include "designs/bins_layout.h"
 
-#ifndef QUICK_DEPTH
-#define QUICK_DEPTH 64
-#endif
+enum { QUICK_BYTES = 256 << 10 }; /* the most that one list may hold */
 
-static ALWAYS_INLINE uint64_t quick_empty(size_t size)
+static ALWAYS_INLINE uint64_t quick_empty(const struct mem_heap *heap, size_t size)
 {
-    return (uint64_t)size << 16 | QUICK_DEPTH;
+    size_t depth = heap->config.options[OPTION_QUICK];
+    return (uint64_t)size << 16 | (depth * size <= QUICK_BYTES ? depth : (uint32_t)QUICK_BYTES / (uint32_t)size);
 }
 
 static ALWAYS_INLINE size_t quick_top(uint64_t head)
@@ -40,7 +39,7 @@ static ALWAYS_INLINE uint64_t quick_pushed(uint64_t head, size_t block)
 static ALWAYS_INLINE size_t quick_pop(struct bins bins, size_t size)
 {
     size_t block = quick_top(load(bins, 0, quick_head(size)));
-    if (block != NO_BLOCK) {
+    if (LIKELY(block != NO_BLOCK)) {
         store(bins, 0, quick_head(size), load(bins, block, BELOW));
         store(bins, block, TAG, tag_of(bins, block) - QUICK);
     }
@@ -58,6 +57,18 @@ static ALWAYS_INLINE bool quick_push(struct bins bins, size_t block, size_t tag)
     store(bins, block, BELOW, head);
     store(bins, 0, quick_head(size_in(tag)), quick_pushed(head, block));
     return true;
+}
+
+/* Takes a block out from anywhere in its list. Each word above it gains room for one more. */
+static ALWAYS_INLINE void quick_remove(struct bins bins, size_t block, size_t size)
+{
+    size_t holder = 0;
+    struct field link = quick_head(size);
+    for (uint64_t word; quick_top(word = load(bins, holder, link)) != block; link = BELOW) {
+        store(bins, holder, link, word + 1);
+        holder = quick_top(word);
+    }
+    store(bins, holder, link, load(bins, block, BELOW));
 }
 
 #endif

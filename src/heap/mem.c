@@ -47,8 +47,9 @@ void mem_init(void *memory, size_t size)
     ready = heap_open(&heap, &next_config, memory, memory != NULL ? size : 0);
 
     bool bins = ready && next_config.design == &design_bins;
-    quick_requests = bins ? heap.plan[QUICK_LARGEST] - TAG_BYTES + 1 : 0;
-    quick_tags = bins ? (heap.plan[QUICK_LARGEST] + GRAIN) / 2 : 0;
+    size_t quick = bins ? heap.plan[QUICK_LARGEST] : 0;
+    quick_requests = quick != 0 ? quick - TAG_BYTES + 1 : 0;
+    quick_tags = bins ? (quick + GRAIN) / 2 : 0;
 }
 
 void *mem_alloc(size_t size)
