@@ -62,6 +62,9 @@ struct mem_config {
      * undo log. NULL means realloc() and free(). */
     mem_resize_function_t *resize;
     void *context; /* for the design's own use */
+    /* If not 0, a block that moves takes only this many bytes of its data along: for simulations.
+     */
+    size_t copy_limit;
 };
 
 /* The design with its default options. */
@@ -227,6 +230,27 @@ struct mem_stats {
     size_t largest_free;
     size_t meta_bytes;
 };
+
+/* Counts one block in: for a caller that walks the heap itself. */
+static inline void mem_stats_add(struct mem_stats *stats, const struct mem_block *block)
+{
+    switch (block->state) {
+    case MEM_USED:
+        stats->used_blocks++;
+        stats->used_bytes += block->size;
+        stats->header_bytes += block->header + block->footer;
+        break;
+    case MEM_FREE:
+        stats->free_blocks++;
+        stats->free_bytes += block->size;
+        if (block->size > stats->largest_free)
+            stats->largest_free = block->size;
+        break;
+    case MEM_META:
+        stats->meta_bytes += block->size;
+        break;
+    }
+}
 
 /* Counts by walking the heap. */
 struct mem_stats mem_heap_stats(const struct mem_heap *heap);

@@ -8,48 +8,48 @@
  * Small blocks that live long then do not pin down the holes that large ones leave. */
 enum { SMALL_LARGEST = 96 };
 
-static ALWAYS_INLINE bool merging(struct bins bins)
+static STEP bool merging(struct bins bins)
 {
-    return !bins.careful || bins.heap->state.merging;
+    return !CAREFUL || bins.heap->state.merging;
 }
 
-static ALWAYS_INLINE bool is_free(struct bins bins, size_t tag)
+static STEP bool is_free(size_t tag)
 {
-    return bins.careful ? (tag & STATE) == FREE : (tag & FREE) != 0; /* else none is APART */
+    return CAREFUL ? (tag & STATE) == FREE : (tag & FREE) != 0; /* else none is APART */
 }
 
-static ALWAYS_INLINE void examine(struct bins bins, size_t block, size_t size)
+static STEP void examine(struct bins bins, size_t block, size_t size)
 {
     bins.heap->state.examined++;
-    TELL_IF(bins, tell_examined, block, size, true);
+    REPORT(tell_examined, bins, block, size, true);
 }
 
-static ALWAYS_INLINE void mark_free(struct bins bins, size_t block, size_t size)
+static STEP void mark_free(struct bins bins, size_t block, size_t size)
 {
     set_tag(bins, block, size, FREE);
     store_halved(bins, block, footer(size), size);
 }
 
-static ALWAYS_INLINE void set_after_free(struct bins bins, size_t block)
+static STEP void set_after_free(struct bins bins, size_t block)
 {
     store(bins, block, TAG, tag_of(bins, block) | AFTER_FREE);
 }
 
-static ALWAYS_INLINE void clear_after_free(struct bins bins, size_t block)
+static STEP void clear_after_free(struct bins bins, size_t block)
 {
     store(bins, block, TAG, tag_of(bins, block) & ~(size_t)AFTER_FREE);
 }
 
 /* ---- Freeing ---- */
 
-static ALWAYS_INLINE void tell_joined(struct bins bins, size_t start, size_t middle, size_t end)
+static STEP void tell_joined(struct bins bins, size_t start, size_t middle, size_t end)
 {
     if (start != middle && middle != end)
-        TELL_IF(bins, tell_merged, start, middle - start, end - middle);
+        REPORT(tell_merged, bins, start, middle - start, end - middle);
 }
 
 /* Joins a block that is in no list with the free space on both sides. */
-static ALWAYS_INLINE void merge_block(struct bins bins, size_t block, size_t tag)
+static STEP void merge_block(struct bins bins, size_t block, size_t tag)
 {
     size_t start = block;
     size_t end = block + size_in(tag);
@@ -65,7 +65,7 @@ static ALWAYS_INLINE void merge_block(struct bins bins, size_t block, size_t tag
     }
 
     size_t right = tag_of(bins, end);
-    if (is_free(bins, right)) {
+    if (is_free(right)) {
         tell_joined(bins, start, end, end + size_in(right));
         unlink_block(bins, end, size_in(right));
         end += size_in(right);
@@ -73,19 +73,19 @@ static ALWAYS_INLINE void merge_block(struct bins bins, size_t block, size_t tag
     if (start == gap_end(bins)) {
         tell_joined(bins, gap_start(bins), start, end);
         store(bins, 0, GAP_END, end);
-        if (is_free(bins, right))
+        if (is_free(right))
             clear_after_free(bins, end);
         return;
     }
 
-    if (!is_free(bins, right))
+    if (!is_free(right))
         set_after_free(bins, end);
     mark_free(bins, start, end - start);
     link_block(bins, start, bin_for(end - start));
 }
 
 /* Frees a block for good: past the quick lists. `tag` need not have been written. */
-static ALWAYS_INLINE void release(struct bins bins, size_t block, size_t tag)
+static STEP void release(struct bins bins, size_t block, size_t tag)
 {
     if (merging(bins)) {
         merge_block(bins, block, tag);
@@ -96,11 +96,10 @@ static ALWAYS_INLINE void release(struct bins bins, size_t block, size_t tag)
 }
 
 /* Makes a used block of the first `need` of `size` bytes, and frees the rest. */
-static ALWAYS_INLINE void keep(struct bins bins, size_t block, size_t size, size_t need,
-                               size_t flags)
+static STEP void keep(struct bins bins, size_t block, size_t size, size_t need, size_t flags)
 {
     if (size != need)
-        TELL_IF(bins, tell_split, block, need, block + need, size - need);
+        REPORT(tell_split, bins, block, need, block + need, size - need);
     set_tag(bins, block, need, flags);
     if (size != need)
         release(bins, block + need, (size - need) / 2);
@@ -109,13 +108,12 @@ static ALWAYS_INLINE void keep(struct bins bins, size_t block, size_t size, size
 /* ---- Allocating ---- */
 
 /* Cuts a used block from the first block of a bin. */
-static ALWAYS_INLINE size_t cut_from_bin(struct bins bins, size_t block, size_t tag, size_t bin,
-                                         size_t need)
+static STEP size_t cut_from_bin(struct bins bins, size_t block, size_t tag, size_t bin, size_t need)
 {
     size_t size = size_in(tag);
     size_t rest = size - need;
-    TELL_IF(bins, tell_chosen, block, size);
-    if (!is_free(bins, tag) && bins.careful) {
+    REPORT(tell_chosen, bins, block, size);
+    if (CAREFUL && (tag & STATE) == APART) {
         unlink_first(bins, block, bin);
         keep(bins, block, size, need, tag & AFTER_FREE);
         return block;
@@ -127,14 +125,14 @@ static ALWAYS_INLINE size_t cut_from_bin(struct bins bins, size_t block, size_t 
         return block;
     }
     if (need > SMALL_LARGEST) {
-        TELL_IF(bins, tell_split, block, need, block + need, rest);
+        REPORT(tell_split, bins, block, need, block + need, rest);
         unlink_first(bins, block, bin);
         set_tag(bins, block, need, USED);
         mark_free(bins, block + need, rest);
         link_block(bins, block + need, bin_for(rest));
         return block;
     }
-    TELL_IF(bins, tell_split, block + rest, need, block, rest);
+    REPORT(tell_split, bins, block + rest, need, block, rest);
     if (bin_for(rest) != bin) {
         unlink_first(bins, block, bin);
         link_block(bins, block, bin_for(rest));
@@ -149,19 +147,19 @@ static ALWAYS_INLINE size_t cut_from_bin(struct bins bins, size_t block, size_t 
  * Blocks left unmerged make a heap sprawl, which matters once the gap runs low. So from 3/8 of the
  * heap downwards, the quick lists are merged each time the gap loses another eighth.
  */
-static ALWAYS_INLINE void set_low_mark(struct bins bins, size_t gap)
+static STEP void set_low_mark(struct bins bins, size_t gap)
 {
     size_t highest = bins.heap->end / 8 * 3;
     size_t mark = gap - gap / 8;
     store(bins, 0, LOW_MARK, packed_mark(mark < highest ? mark : highest));
 }
 
-static ALWAYS_INLINE size_t cut_from_gap(struct bins bins, size_t need)
+static STEP size_t cut_from_gap(struct bins bins, size_t need)
 {
     size_t start = gap_start(bins);
     size_t size = gap_end(bins) - start;
     if (LIKELY(size != 0)) {
-        TELL_IF(bins, tell_note, start, size, "is the gap, which serves what the bins cannot");
+        REPORT(tell_note, bins, start, size, "is the gap, which serves what the bins cannot");
         examine(bins, start, size);
     }
     if (UNLIKELY(size < need))
@@ -172,12 +170,12 @@ static ALWAYS_INLINE size_t cut_from_gap(struct bins bins, size_t need)
             return NO_BLOCK;
         set_low_mark(bins, size - need);
     }
-    TELL_IF(bins, tell_chosen, start, size);
+    REPORT(tell_chosen, bins, start, size);
 
     bool small = need <= SMALL_LARGEST;
     size_t block = small ? start + size - need : start;
     if (size != need)
-        TELL_IF(bins, tell_split, block, need, small ? start : start + need, size - need);
+        REPORT(tell_split, bins, block, need, small ? start : start + need, size - need);
     if (small)
         store(bins, 0, GAP_END, block);
     else
@@ -190,7 +188,7 @@ static ALWAYS_INLINE size_t cut_from_gap(struct bins bins, size_t need)
  * Tries the first block of the request's own bin, then that of the next bin in use, which must fit,
  * and then the gap. `need` is no more than the heap's size. NO_BLOCK if none of them will do.
  */
-static ALWAYS_INLINE size_t find_block(struct bins bins, size_t need)
+static STEP size_t find_block(struct bins bins, size_t need)
 {
     size_t bin = occupied_bin(bins, bin_for(need));
     while (bin != MEM_NONE) { /* twice at most */
@@ -207,7 +205,7 @@ static ALWAYS_INLINE size_t find_block(struct bins bins, size_t need)
 /* ---- Resizing ---- */
 
 /* The bytes from `end` on that the block before can take in: the gap, or a block in a bin. */
-static ALWAYS_INLINE size_t room_at(struct bins bins, size_t end)
+static STEP size_t room_at(struct bins bins, size_t end)
 {
     if (end == gap_start(bins))
         return gap_end(bins) - end;
@@ -216,19 +214,19 @@ static ALWAYS_INLINE size_t room_at(struct bins bins, size_t end)
 }
 
 /* Grows a used block to `need` bytes, which room_at has shown to be there. */
-static ALWAYS_INLINE void grow_block(struct bins bins, size_t block, size_t tag, size_t need)
+static STEP void grow_block(struct bins bins, size_t block, size_t tag, size_t need)
 {
     size_t end = block + size_in(tag);
     size_t room = room_at(bins, end);
     tell_joined(bins, block, end, end + room);
     if (end == gap_start(bins)) {
         if (block + need != end + room)
-            TELL_IF(bins, tell_split, block, need, block + need, end + room - block - need);
+            REPORT(tell_split, bins, block, need, block + need, end + room - block - need);
         store(bins, 0, GAP_START, block + need);
         set_tag(bins, block, need, tag & AFTER_FREE);
         return;
     }
-    if (is_free(bins, tag_of(bins, end)))
+    if (is_free(tag_of(bins, end)))
         clear_after_free(bins, end + room);
     unlink_block(bins, end, room);
     keep(bins, block, size_in(tag) + room, need, tag & AFTER_FREE);

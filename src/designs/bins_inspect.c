@@ -1,4 +1,5 @@
 /* bins: the walk, the fields and the check. Nothing here trusts what it reads, or writes. */
+#define CAREFUL 1
 #include "designs/bins.h"
 #include "designs/bins_lists.h"
 #include "designs/bins_quick.h"
@@ -64,7 +65,7 @@ void bins_decode_bitmap(uint64_t value, char text[MEM_TEXT_SIZE])
 
 static struct bins reading(const struct mem_heap *heap)
 {
-    return careful((struct mem_heap *)heap);
+    return bins_of((struct mem_heap *)heap);
 }
 
 static bool accuse(const struct mem_heap *heap, struct mem_fault *fault, size_t block,
@@ -146,7 +147,7 @@ static bool table_field(const struct mem_heap *heap, size_t index, struct field 
     size_t quick = 3 + BITMAP_WORDS;
     size_t heads = quick + heap->plan[QUICK_LARGEST] / GRAIN;
     if (index < 3)
- *field = (struct field[]){GAP_START, GAP_END, LOW_MARK}[index];
+        *field = (struct field[]){GAP_START, GAP_END, LOW_MARK}[index];
     else if (index < quick)
         *field = bitmap_word(index - 3);
     else if (index < heads)

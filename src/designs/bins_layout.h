@@ -25,6 +25,19 @@
 #include "heap/events.h"
 #include "heap/fields.h"
 
+/*
+ * The steps of the allocator are written once, in headers, and compiled twice. bins.c defines
+ * CAREFUL as 1: its copy is small, and serves the observer, the undo log and merging off. With
+ * CAREFUL as 0 they are all inline, and no trace of those is left.
+ */
+#if CAREFUL
+#define STEP __attribute__((cold, unused))
+#define REPORT(tell, bins, ...) tell((bins).heap, __VA_ARGS__)
+#else
+#define STEP ALWAYS_INLINE
+#define REPORT(tell, bins, ...) (void)(0 && (tell((bins).heap, __VA_ARGS__), 0))
+#endif
+
 enum {
     GRAIN = 16,
     TAG_BYTES = 4,
@@ -62,31 +75,15 @@ const char *bins_name(size_t bin);
 #define NEXT ((struct field){"next", MEM_FIELD_PACKED, 4, 4, bins_decode_half})
 #define PREV ((struct field){"prev", MEM_FIELD_PACKED, 8, 4, bins_decode_half})
 
-/*
- * A heap, as the inline functions take it. `careful` is always a constant, so each function is
- * compiled twice: once to serve the observer, the undo log and merging off, and once without a
- * trace of them.
- */
+/* A heap, as the steps take it. With `bytes` at hand, a write does not make them read it again. */
 struct bins {
     struct mem_heap *heap;
     unsigned char *bytes;
-    bool careful;
 };
 
-#define TELL_IF(bins, tell, ...)            \
-    do {                                    \
-        if ((bins).careful)                 \
-            tell((bins).heap, __VA_ARGS__); \
-    } while (0)
-
-static ALWAYS_INLINE struct bins bare(struct mem_heap *heap)
+static ALWAYS_INLINE struct bins bins_of(struct mem_heap *heap)
 {
-    return (struct bins){heap, heap->bytes, false};
-}
-
-static ALWAYS_INLINE struct bins careful(struct mem_heap *heap)
-{
-    return (struct bins){heap, heap->bytes, true};
+    return (struct bins){heap, heap->bytes};
 }
 
 static ALWAYS_INLINE struct field footer(size_t size)
@@ -107,7 +104,7 @@ static ALWAYS_INLINE struct field quick_head(size_t size)
 
 static ALWAYS_INLINE struct field bin_head(struct bins bins, size_t bin)
 {
-    return (struct field){bins.careful ? bins_name(bin) : NULL, MEM_FIELD_PACKED,
+    return (struct field){CAREFUL ? bins_name(bin) : NULL, MEM_FIELD_PACKED,
                           bins.heap->plan[BIN_HEADS_AT] + 4 * bin, 4, bins_decode_half};
 }
 
@@ -117,12 +114,10 @@ static ALWAYS_INLINE uint64_t load(struct bins bins, size_t block, struct field 
     return load_word(bins.bytes + block + field.at, field.width);
 }
 
-static ALWAYS_INLINE void store(struct bins bins, size_t block, struct field field, uint64_t value)
+static STEP void store(struct bins bins, size_t block, struct field field, uint64_t value)
 {
-    if (bins.careful && bins.heap->watched) {
-        struct field watched = field;
-        heap_watch_write(bins.heap, block, &watched, value);
-    }
+    if (CAREFUL && bins.heap->watched)
+        heap_watch_write(bins.heap, block, &field, value);
     store_word(bins.bytes + block + field.at, field.width, value);
 }
 
@@ -131,8 +126,7 @@ static ALWAYS_INLINE size_t load_doubled(struct bins bins, size_t block, struct 
     return (size_t)load(bins, block, field) * 2;
 }
 
-static ALWAYS_INLINE void store_halved(struct bins bins, size_t block, struct field field,
-                                       size_t value)
+static STEP void store_halved(struct bins bins, size_t block, struct field field, size_t value)
 {
     store(bins, block, field, value / 2);
 }
@@ -150,7 +144,7 @@ static ALWAYS_INLINE size_t gap_end(struct bins bins)
 /* Any size would do as a mark, so its complement is kept beside it for the check. */
 static ALWAYS_INLINE uint64_t packed_mark(size_t mark)
 {
-    return (uint64_t)~(uint32_t)(mark / 2) << 32 | mark / 2;
+    return (uint64_t) ~(uint32_t)(mark / 2) << 32 | mark / 2;
 }
 
 /* The gap does not shrink below this size until the quick lists have been merged. */
@@ -169,7 +163,7 @@ static ALWAYS_INLINE size_t size_in(size_t tag)
     return (tag & ~(size_t)FLAGS) * 2;
 }
 
-static ALWAYS_INLINE void set_tag(struct bins bins, size_t block, size_t size, size_t flags)
+static STEP void set_tag(struct bins bins, size_t block, size_t size, size_t flags)
 {
     store(bins, block, TAG, size / 2 + flags);
 }

@@ -4,19 +4,19 @@
 
 #include "designs/bins_layout.h"
 
-static ALWAYS_INLINE size_t first_in(struct bins bins, size_t bin)
+static STEP size_t first_in(struct bins bins, size_t bin)
 {
     return load_doubled(bins, 0, bin_head(bins, bin));
 }
 
-static ALWAYS_INLINE void flip_bit(struct bins bins, size_t bin)
+static STEP void flip_bit(struct bins bins, size_t bin)
 {
     struct field word = bitmap_word(bin / WORD_BITS);
     store(bins, 0, word, load(bins, 0, word) ^ UINT64_C(1) << bin % WORD_BITS);
 }
 
 /* The first bin from `bin` on that holds a block, or MEM_NONE. */
-static ALWAYS_INLINE size_t occupied_bin(struct bins bins, size_t bin)
+static STEP size_t occupied_bin(struct bins bins, size_t bin)
 {
     uint64_t bits = load(bins, 0, bitmap_word(bin / WORD_BITS)) >> bin % WORD_BITS;
     if (bits != 0)
@@ -29,7 +29,7 @@ static ALWAYS_INLINE size_t occupied_bin(struct bins bins, size_t bin)
     return MEM_NONE;
 }
 
-static ALWAYS_INLINE void link_block(struct bins bins, size_t block, size_t bin)
+static STEP void link_block(struct bins bins, size_t block, size_t bin)
 {
     size_t next = first_in(bins, bin);
     store_halved(bins, block, NEXT, next);
@@ -41,7 +41,7 @@ static ALWAYS_INLINE void link_block(struct bins bins, size_t block, size_t bin)
         flip_bit(bins, bin);
 }
 
-static ALWAYS_INLINE void unlink_first(struct bins bins, size_t block, size_t bin)
+static STEP void unlink_first(struct bins bins, size_t block, size_t bin)
 {
     size_t next = load_doubled(bins, block, NEXT);
     store_halved(bins, 0, bin_head(bins, bin), next);
@@ -51,7 +51,7 @@ static ALWAYS_INLINE void unlink_first(struct bins bins, size_t block, size_t bi
         flip_bit(bins, bin);
 }
 
-static ALWAYS_INLINE void unlink_block(struct bins bins, size_t block, size_t size)
+static STEP void unlink_block(struct bins bins, size_t block, size_t size)
 {
     size_t prev = load_doubled(bins, block, PREV);
     if (prev == NO_BLOCK) {

@@ -17,7 +17,8 @@ enum { QUICK_BYTES = 256 << 10 }; /* the most that one list may hold */
 static ALWAYS_INLINE uint64_t quick_empty(const struct mem_heap *heap, size_t size)
 {
     size_t depth = heap->config.options[OPTION_QUICK];
-    return (uint64_t)size << 16 | (depth * size <= QUICK_BYTES ? depth : (uint32_t)QUICK_BYTES / (uint32_t)size);
+    return (uint64_t)size << 16 |
+           (depth * size <= QUICK_BYTES ? depth : (uint32_t)QUICK_BYTES / (uint32_t)size);
 }
 
 static ALWAYS_INLINE size_t quick_top(uint64_t head)
@@ -36,7 +37,7 @@ static ALWAYS_INLINE uint64_t quick_pushed(uint64_t head, size_t block)
 }
 
 /* Takes the top block of a size that has a list, and makes it used. NO_BLOCK if there is none. */
-static ALWAYS_INLINE size_t quick_pop(struct bins bins, size_t size)
+static STEP size_t quick_pop(struct bins bins, size_t size)
 {
     size_t block = quick_top(load(bins, 0, quick_head(size)));
     if (LIKELY(block != NO_BLOCK)) {
@@ -47,12 +48,12 @@ static ALWAYS_INLINE size_t quick_pop(struct bins bins, size_t size)
 }
 
 /* Puts a used block on the list for its size, which must exist. False if the list is full. */
-static ALWAYS_INLINE bool quick_push(struct bins bins, size_t block, size_t tag)
+static STEP bool quick_push(struct bins bins, size_t block, size_t tag)
 {
     uint64_t head = load(bins, 0, quick_head(size_in(tag)));
     if (UNLIKELY(quick_room(head) == 0))
         return false;
-    TELL_IF(bins, tell_note, block, size_in(tag), "waits unmerged on the quick list for its size");
+    REPORT(tell_note, bins, block, size_in(tag), "waits unmerged on the quick list for its size");
     store(bins, block, TAG, tag + QUICK);
     store(bins, block, BELOW, head);
     store(bins, 0, quick_head(size_in(tag)), quick_pushed(head, block));
@@ -60,7 +61,7 @@ static ALWAYS_INLINE bool quick_push(struct bins bins, size_t block, size_t tag)
 }
 
 /* Takes a block out from anywhere in its list. Each word above it gains room for one more. */
-static ALWAYS_INLINE void quick_remove(struct bins bins, size_t block, size_t size)
+static STEP void quick_remove(struct bins bins, size_t block, size_t size)
 {
     size_t holder = 0;
     struct field link = quick_head(size);

@@ -6,6 +6,8 @@
 
 size_t mem_heap_block_size(const struct mem_heap *heap, size_t size)
 {
+    if (heap->ops->exact_requests)
+        return size;
     if (size > HEAP_MAX_WIDE)
         return SIZE_MAX;
     if (size == 0)

@@ -49,6 +49,9 @@ void heap_copy(struct mem_heap *heap, size_t from, size_t to, size_t length)
     if (heap->bytes == NULL)
         return;
     size_t base = heap->geometry.base;
-    heap_log_bytes(heap, to, length);
+    if (heap->config.copy_limit != 0 && length > heap->config.copy_limit)
+        length = heap->config.copy_limit;
+    if (UNLIKELY(heap->watched))
+        heap_log_bytes(heap, to, length);
     memmove(heap->bytes + (to - base), heap->bytes + (from - base), length);
 }

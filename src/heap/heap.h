@@ -7,6 +7,8 @@
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define ALWAYS_INLINE inline __attribute__((always_inline))
+#define NOINLINE __attribute__((noinline))
+#define HOT __attribute__((aligned(64))) /* starts a cache line, wherever the linker puts it */
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 /* The largest heap of a design with full-width fields: sums of two offsets never wrap. */
@@ -43,7 +45,7 @@ struct mem_heap {
     const struct mem_design_ops *ops;
     bool watched; /* an observer is attached or the log is active: the one test on fast paths */
     size_t size;
-    size_t end; /* the offset at which the design's blocks stop; any bytes beyond are unused */
+    size_t end;     /* the offset at which the design's blocks stop; any bytes beyond are unused */
     size_t plan[3]; /* constants that a design works out from the heap's size */
     struct heap_state state;
     struct mem_geometry geometry;
@@ -111,6 +113,7 @@ struct mem_design_ops {
     bool (*check)(const struct mem_heap *heap, const struct mem_stats *stats,
                   struct mem_fault *fault);
     bool keeps_free_neighbours; /* two free blocks side by side are no fault */
+    bool exact_requests;        /* `need` is the request as it was made, 0 and SIZE_MAX too */
 };
 
 /* Starts a heap in a handle that the caller owns. Fails as mem_heap_create does. */

@@ -4,6 +4,7 @@
  * Nothing can watch this heap or turn its merging off, so "bins" is called directly, with its quick
  * lists inline. Under any other design the limits below are 0, and the tests on them fail.
  */
+#define CAREFUL 0
 #include "designs/bins.h"
 #include "designs/bins_quick.h"
 #include "designs/designs.h"
@@ -52,10 +53,10 @@ void mem_init(void *memory, size_t size)
     quick_tags = bins ? (quick + GRAIN) / 2 : 0;
 }
 
-void *mem_alloc(size_t size)
+HOT void *mem_alloc(size_t size)
 {
     if (LIKELY(size < quick_requests)) {
-        struct bins bins = bare(&heap);
+        struct bins bins = bins_of(&heap);
         size_t block = quick_pop(bins, size_for(size));
         if (LIKELY(block != NO_BLOCK))
             return bins.bytes + block + TAG_BYTES;
@@ -77,14 +78,14 @@ void *mem_realloc(void *pointer, size_t size)
     return ready ? mem_heap_realloc(&heap, pointer, size) : no_room();
 }
 
-void mem_free(void *pointer)
+HOT void mem_free(void *pointer)
 {
     if (UNLIKELY(!is_bins() || pointer == NULL)) {
         if (ready)
             mem_heap_free(&heap, pointer);
         return;
     }
-    struct bins bins = bare(&heap);
+    struct bins bins = bins_of(&heap);
     size_t block = (size_t)((unsigned char *)pointer - bins.bytes) - TAG_BYTES;
     size_t tag = tag_of(bins, block);
     if (UNLIKELY(tag >= quick_tags || !quick_push(bins, block, tag)))

@@ -23,31 +23,11 @@ bool mem_walk_next(struct mem_walk *walk)
     return heap->ops->describe(heap, walk);
 }
 
-static void count_block(struct mem_stats *stats, const struct mem_block *block)
-{
-    switch (block->state) {
-    case MEM_USED:
-        stats->used_blocks++;
-        stats->used_bytes += block->size;
-        stats->header_bytes += block->header + block->footer;
-        break;
-    case MEM_FREE:
-        stats->free_blocks++;
-        stats->free_bytes += block->size;
-        if (block->size > stats->largest_free)
-            stats->largest_free = block->size;
-        break;
-    case MEM_META:
-        stats->meta_bytes += block->size;
-        break;
-    }
-}
-
 struct mem_stats mem_heap_stats(const struct mem_heap *heap)
 {
     struct mem_stats stats = {0};
     for (struct mem_walk walk = mem_heap_walk(heap); mem_walk_next(&walk);)
-        count_block(&stats, &walk.block);
+        mem_stats_add(&stats, &walk.block);
     return stats;
 }
 
@@ -83,7 +63,7 @@ bool mem_heap_check(const struct mem_heap *heap, struct mem_fault *fault)
         if (is_free && after_free && must_be_merged && unmerged == MEM_NONE)
             unmerged = walk.block.start;
         after_free = is_free;
-        count_block(&stats, &walk.block);
+        mem_stats_add(&stats, &walk.block);
     }
 
     /* A fault that names a field says more than one that does not, so those come first. */

@@ -1,0 +1,62 @@
+/* bins: the copy that is built for speed alone, for a heap that nothing watches. */
+#define CAREFUL 0
+#include "designs/bins_calls.h"
+
+#include <errno.h>
+
+size_t bins_bare_alloc(struct mem_heap *heap, size_t need)
+{
+    return alloc_block(heap, need);
+}
+
+void bins_bare_free(struct mem_heap *heap, size_t block)
+{
+    free_block(heap, block);
+}
+
+HOT size_t bins_bare_realloc(struct mem_heap *heap, size_t block, size_t need)
+{
+    return realloc_block(bins_of(heap), block, need);
+}
+
+bool bins_bare_drain(struct mem_heap *heap)
+{
+    return drain(bins_of(heap));
+}
+
+static NOINLINE void *no_room(void)
+{
+    errno = ENOMEM;
+    return NULL;
+}
+
+static NOINLINE void *pointer_under_pressure(struct mem_heap *heap, size_t need)
+{
+    size_t block = bins_find_under_pressure(heap, need);
+    return block != MEM_NONE ? heap->bytes + block + TAG_BYTES : no_room();
+}
+
+HOT void *bins_alloc_slowly(struct mem_heap *heap, size_t request)
+{
+    if (UNLIKELY(request >= heap->end - GRAIN - TAG_BYTES))
+        return no_room();
+    struct bins bins = bins_of(heap);
+    size_t block = find_block(bins, size_for(request));
+    if (UNLIKELY(block == NO_BLOCK))
+        return pointer_under_pressure(heap, size_for(request));
+    return bins.bytes + block + TAG_BYTES;
+}
+
+HOT void bins_free_slowly(struct mem_heap *heap, size_t block, size_t tag)
+{
+    merge_block(bins_of(heap), block, tag);
+}
+
+HOT void *bins_realloc(struct mem_heap *heap, void *pointer, size_t request)
+{
+    if (UNLIKELY(request > HEAP_MAX_WIDE))
+        return no_room();
+    size_t block = (size_t)((unsigned char *)pointer - heap->bytes) - TAG_BYTES;
+    block = realloc_block(bins_of(heap), block, size_for(request));
+    return block != MEM_NONE ? heap->bytes + block + TAG_BYTES : no_room();
+}
