@@ -36,15 +36,28 @@ static NOINLINE void *pointer_under_pressure(struct mem_heap *heap, size_t need)
     return block != MEM_NONE ? heap->bytes + block + TAG_BYTES : no_room();
 }
 
+static ALWAYS_INLINE void *pointer_to(struct bins bins, size_t block, size_t need)
+{
+    return LIKELY(block != NO_BLOCK) ? bins.bytes + block + TAG_BYTES
+                                     : pointer_under_pressure(bins.heap, need);
+}
+
+/* Apart from its caller, so that a cut from the gap need not save any registers. */
+static NOINLINE HOT void *alloc_from_bins(struct mem_heap *heap, size_t need, size_t bin)
+{
+    struct bins bins = bins_of(heap);
+    return pointer_to(bins, find_from(bins, need, bin), need);
+}
+
 HOT void *bins_alloc_slowly(struct mem_heap *heap, size_t request)
 {
     if (UNLIKELY(request >= heap->end - GRAIN - TAG_BYTES))
         return no_room();
     struct bins bins = bins_of(heap);
-    size_t block = find_block(bins, size_for(request));
-    if (UNLIKELY(block == NO_BLOCK))
-        return pointer_under_pressure(heap, size_for(request));
-    return bins.bytes + block + TAG_BYTES;
+    size_t need = size_for(request);
+    size_t bin = occupied_bin(bins, bin_for(need));
+    return bin != MEM_NONE ? alloc_from_bins(heap, need, bin)
+                           : pointer_to(bins, cut_from_gap(bins, need), need);
 }
 
 HOT void bins_free_slowly(struct mem_heap *heap, size_t block, size_t tag)

@@ -185,12 +185,12 @@ static STEP size_t cut_from_gap(struct bins bins, size_t need)
 }
 
 /*
- * Tries the first block of the request's own bin, then that of the next bin in use, which must fit,
- * and then the gap. `need` is no more than the heap's size. NO_BLOCK if none of them will do.
+ * Tries the first block of `bin`, which may be the request's own, then that of the next bin in use,
+ * which must fit, and then the gap. `need` is no more than the heap's size. NO_BLOCK if none of
+ * them will do.
  */
-static STEP size_t find_block(struct bins bins, size_t need)
+static STEP size_t find_from(struct bins bins, size_t need, size_t bin)
 {
-    size_t bin = occupied_bin(bins, bin_for(need));
     while (bin != MEM_NONE) { /* twice at most */
         size_t block = first_in(bins, bin);
         size_t tag = tag_of(bins, block);
@@ -200,6 +200,11 @@ static STEP size_t find_block(struct bins bins, size_t need)
         bin = occupied_bin(bins, bin + 1);
     }
     return cut_from_gap(bins, need);
+}
+
+static STEP size_t find_block(struct bins bins, size_t need)
+{
+    return find_from(bins, need, occupied_bin(bins, bin_for(need)));
 }
 
 /* ---- Resizing ---- */
