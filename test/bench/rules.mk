@@ -1,0 +1,15 @@
+# `make bench` runs every benchmark; `make bench PARTS=shell` runs some. See docs/performance.md.
+
+BENCH_PROGRAMS = $(patsubst %.c,$(BUILD)/%,$(wildcard test/bench/*_bench.c))
+PARTS ?= peers scaling shell
+
+$(BUILD)/test/bench/%_bench: $(BUILD)/obj/test/bench/%_bench.o $(BUILD)/obj/test/bench/workload.o \
+                             $(BUILD)/program.a
+	@mkdir -p $(@D)
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) $^ -ldl -lm $(LDLIBS) -o $@
+
+.PHONY: bench
+bench:
+	@$(NEEDS) compiler readline $(if $(filter peers,$(PARTS)),mimalloc jemalloc tcmalloc perl git)
+	+@$(SUBMAKE) all $(BENCH_PROGRAMS)
+	@test/bench/run.sh $(BUILD) $(PARTS)

@@ -1,0 +1,98 @@
+#!/bin/sh
+# Runs the benchmarks, from the project's root:  run.sh BUILD PART...
+set -eu
+build=$1
+shift
+programs=$build/test/bench
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+trap 'exit 130' INT TERM
+
+heading() { printf '\n== %s\n' "$*"; }
+
+# record NAME PROGRAM...: a program that is missing or fails is left out, with a remark.
+record() {
+    trace=$scratch/$1.rep
+    shift
+    "$build/memshell" run --design bins --record "$trace" -- "$@" >/dev/null 2>&1 </dev/null && return
+    echo "could not record $1"
+    rm -f "$trace"
+}
+
+# Only the program itself is recorded, so gcc's compiler proper is started directly.
+record_compiler() {
+    cc -E -D_GNU_SOURCE -Iinclude -Isrc "$3" -o "$scratch/source.i"
+    proper=$(cc -print-prog-name=cc1)
+    if [ -x "$proper" ]; then
+        record "$1" "$proper" -quiet -fpreprocessed "$2" "$scratch/source.i" -o "$scratch/source.s"
+    else
+        record "$1" cc "$2" -S "$scratch/source.i" -o "$scratch/source.s"
+    fi
+}
+
+# A repository of its own, since the project may have come as an archive.
+record_git() (
+    export GIT_DIR="$scratch/git" GIT_WORK_TREE=. GIT_CONFIG_GLOBAL=/dev/null
+    git init -q
+    for folder in src/* test/* docs; do
+        git add "$folder"
+        git -c user.name=bench -c user.email=bench commit -q --allow-empty -m "Add $folder"
+    done
+    record git-log git log -p --stat
+    record git-grep git grep --threads=1 -n heap HEAD
+)
+
+# shellcheck disable=SC2016 # the quoted programs expand their own variables
+record_programs() {
+    record_compiler cc-O0 -O0 src/base/reader.c
+    record_compiler cc-O2 -O2 src/heap/config.c
+    record_git
+    record perl-words perl -ne '$n{$_}++ for split /\W+/; push @lines, [split]' src/base/*.c src/heap/*.c
+    record perl-modules perl -MGetopt::Long -MFile::Temp -MPOSIX -e 1
+    record bash bash -c 'for i in {1..1000}; do a[i]=x$i; s=$s${a[i]}; done'
+    record make make -n -B all
+    record ls ls -lR /usr/include
+}
+
+# jemalloc needs more static thread-local storage than glibc keeps for a library that is loaded late.
+compare() {
+    GLIBC_TUNABLES=glibc.rtld.optional_static_tls=16384 "$programs/peers_bench" "$@"
+}
+
+peers() {
+    heading 'The malloc lab traces: ns/op of bins, times relative to mimalloc, utilisation of bins'
+    if [ -d ../shared/traces ]; then
+        set --
+        for trace in ../shared/traces/*.rep; do
+            case $trace in */short*) ;; *) set -- "$@" "$trace" ;; esac
+        done
+        compare "$@"
+    else
+        echo 'skipped: there is no ../shared/traces'
+    fi
+    heading 'Programs recorded just now'
+    record_programs
+    set -- "$scratch"/*.rep
+    if [ -f "$1" ]; then compare "$@"; fi
+    heading 'Generated workloads'
+    compare
+}
+
+echo "$(sed -n 's/^model name[^:]*: //p' /proc/cpuinfo 2>/dev/null | head -n 1), $(uname -sm)"
+for part; do
+    case $part in
+    peers) peers ;;
+    scaling)
+        heading 'Each design, by the number of live blocks'
+        "$programs/scaling_bench"
+        ;;
+    shell)
+        heading 'The shell'
+        "$programs/shell_bench" "$build/memshell" "$scratch/script.msh"
+        ;;
+    *)
+        echo "bench: there is no part '$part'; choose from peers, scaling and shell" >&2
+        exit 2
+        ;;
+    esac
+done
