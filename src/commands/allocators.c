@@ -1,0 +1,5 @@
+#include "commands/common.h"
+
+const struct command ALLOCATOR_COMMANDS[] = {
+    {0},
+};

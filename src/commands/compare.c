@@ -1,0 +1,5 @@
+#include "commands/common.h"
+
+const struct command COMPARE_COMMANDS[] = {
+    {0},
+};

@@ -1,0 +1,5 @@
+#include "commands/common.h"
+
+const struct command PLAY_COMMANDS[] = {
+    {0},
+};

@@ -1,0 +1,5 @@
+#include "commands/common.h"
+
+const struct command PROGRAM_COMMANDS[] = {
+    {0},
+};

@@ -1,0 +1,62 @@
+#include "commands/reference.h"
+
+const char *const SYNOPSIS[] = {"memshell [OPTION]... [SCRIPT]...",
+                                "memshell [OPTION]... COMMAND [ARGUMENT]...", NULL};
+
+const struct option_row OPTIONS[OPTION_COUNT] = {
+    [OPTION_COMMAND] = {"command", 'c', "TEXT", "run these commands, then any scripts"},
+    [OPTION_SIZE] = {"size", '\0', "SIZE", "the first heap's size (4096)"},
+    [OPTION_DESIGN] = {"design", '\0', "NAME", "its design, with any options (freelist)"},
+    [OPTION_FIT] = {"fit", '\0', "FIT", "its fit: first, next, best or worst"},
+    [OPTION_USE] = {"use", '\0', "FILE.c", "drive your own allocator; repeat it for more files"},
+    [OPTION_QUIET] = {"quiet", 'q', NULL, "print only errors and what is asked for"},
+    [OPTION_JSON] = {"json", '\0', NULL, "print one JSON object for each command"},
+    [OPTION_BAIL] = {"bail", '\0', NULL, "stop a script at its first unexpected error"},
+    [OPTION_STEP] = {"step", '\0', NULL, "play the scripts one line at a time"},
+    [OPTION_SAFE] = {"safe", '\0', NULL, "refuse commands that touch a file or run code"},
+    [OPTION_WIDTH] = {"width", '\0', "N", "draw for N columns, from 20 to 1000"},
+    [OPTION_COLOR] = {"color", '\0', "WHEN", "auto, always or never"},
+    [OPTION_ASCII] = {"ascii", '\0', NULL, "draw with ASCII only"},
+    [OPTION_HELP] = {"help", 'h', NULL, "print this help"},
+    [OPTION_VERSION] = {"version", '\0', NULL, "print the version"},
+};
+
+void option_spelling(struct buffer *out, const struct option_row *option)
+{
+    if (option->letter != '\0')
+        buffer_printf(out, "-%c, ", option->letter);
+    buffer_printf(out, "--%s", option->name);
+    if (option->argument != NULL)
+        buffer_printf(out, " %s", option->argument);
+}
+
+const struct page GUIDES[] = {
+    {.name = "syntax",
+     .summary = "how commands are written",
+     .details =
+         "BLOCK is 3 or #3 (the third allocation), a name, or @24 (an address).\n"
+         "SIZE is 4096, 0x1000, 4K, 4 KB, 4KiB, 4ko, 1.5M, 1,5K or 100 bytes. K is 1024, and 010 "
+         "is "
+         "ten. 4,096 and 4 096 are ambiguous, and are refused.\n"
+         "A ; separates commands. # starts a comment, except before a digit after a command; so "
+         "does //. A line that starts with #: is narration. Commands and keywords ignore case; "
+         "names "
+         "do not. Double quotes keep a word together.\n"
+         "Scripts may be UTF-8, UTF-16 or Windows-1252, with any line ends. A prompt copied along "
+         "with a command, curly quotes and no-break spaces do no harm.",
+     .example = "buf = alloc 1.5K; free buf  # a comment"},
+    {.name = "spellings",
+     .summary = "commands as other courses write them",
+     .details =
+         "C: p = malloc(4 * sizeof(int)); char *s = (char *) calloc(10, 1); p = realloc(p, 64); "
+         "free(p); p = NULL. The functions may start with mem_, my_ or mm_. Types have their "
+         "64-bit "
+         "sizes.\n"
+         "The Grenoble lab: a 20 or a20 (alloc), f2 (free #2), l 24 (free @24), i (show free), o "
+         "(show used), M (show), m (dump), h (help), q (quit).\n"
+         "Operating System Concepts: RQ P0 40000 W (P0 = alloc 40000 fit worst; also F and B), RL "
+         "P0 "
+         "(free), C (compact), STAT (show), X (quit).",
+     .example = "p = malloc(4 * sizeof(int)); a20; RQ P0 400 W; RL P0; f2; free(p)"},
+    {0},
+};

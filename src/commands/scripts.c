@@ -1,0 +1,135 @@
+/* Commands for scripts: running one, writing one, and speaking from one. */
+#include "commands/common.h"
+
+#include "base/file.h"
+#include "session/script.h"
+#include "view/steps.h"
+
+#include <unistd.h>
+
+/* A relative name that is not in the working directory is sought beside the script that gives it.
+ */
+static void look_beside_script(const struct shell *shell, struct buffer *path)
+{
+    const char *script = journal_source_name(&shell->session.journal, shell->origin->source);
+    const char *slash = strrchr(script, '/');
+    if (slash == NULL || path->data[0] == '/' || access(path->data, F_OK) == 0)
+        return;
+    struct buffer beside = {0};
+    buffer_printf(&beside, "%.*s/%s", (int)(slash - script), script, path->data);
+    if (access(buffer_string(&beside), F_OK) == 0) {
+        path->length = 0;
+        buffer_text(path, beside.data);
+    }
+    buffer_free(&beside);
+}
+
+static bool run_source(struct shell *shell, struct call *call)
+{
+    struct buffer path = {0};
+    bool ran = take_path(&call->args, &path) && args_end(&call->args);
+    if (ran) {
+        look_beside_script(shell, &path);
+        ran = shell_run_file(shell, buffer_string(&path));
+    }
+    buffer_free(&path);
+    return ran;
+}
+
+static bool write_script(const struct session *session, const char *path, struct error *error)
+{
+    enum { CHUNK = 64 << 10 };
+    struct replacement file;
+    struct buffer text = {0};
+    bool written = replacement_open(&file, path, error);
+    buffer_text(&text, "# Saved by memshell. To rebuild the heap, source this file.\n");
+    for (size_t i = session->start; i < session->position && written; i++) {
+        script_line(&text, &session->journal, i);
+        if (text.length >= CHUNK || i + 1 == session->position) {
+            written = replacement_write(&file, text.data, text.length, error);
+            text.length = 0;
+        }
+    }
+    buffer_free(&text);
+    return written && replacement_commit(&file, error);
+}
+
+static bool run_save(struct shell *shell, struct call *call)
+{
+    struct buffer path = {0};
+    struct buffer text = {0};
+    output_flush(&shell->output); /* the file may be /dev/stdout */
+    bool saved = take_path(&call->args, &path) && args_end(&call->args) &&
+                 write_script(&shell->session, path.data, &shell->error);
+    if (saved) {
+        buffer_printf(&text, "saved to %s", path.data);
+        present(
+            &shell->output, &REPORT_VIEW,
+            &(struct report){.text = buffer_string(&text), .figures = {{"path", 0, path.data}}});
+    }
+    buffer_free(&path);
+    buffer_free(&text);
+    return saved;
+}
+
+static bool run_echo(struct shell *shell, struct call *call)
+{
+    struct buffer text = {0};
+    for (size_t i = 0; i < call->args.left; i++)
+        buffer_printf(&text, "%s%s", i != 0 ? " " : "", call->args.next[i].text);
+    const char *line = buffer_string(&text);
+    present(&shell->output, &ANSWER_VIEW,
+            &(struct report){.text = line, .figures = {{"text", 0, line}}});
+    buffer_free(&text);
+    return true;
+}
+
+static bool run_quit(struct shell *shell, struct call *call)
+{
+    shell->quitting = args_end(&call->args);
+    return shell->quitting;
+}
+
+const struct command SCRIPT_COMMANDS[] = {
+    {.name = "source",
+     .usage = "source FILE",
+     .summary = "run a script",
+     .details =
+         "A file that is not in the working directory is sought beside the script that names "
+         "it. Scripts nest at most 32 deep, and none can source itself.",
+     .example = "source demo.msh",
+     .topic = TOPIC_SHELL,
+     .completion = COMPLETE_FILE,
+     .flags = COMMAND_UNSAFE,
+     .run = run_source},
+    {.name = "save",
+     .usage = "save FILE",
+     .summary = "write a script that rebuilds this heap",
+     .details =
+         "It holds the work since the heap was started, with its narration, and restores the "
+         "fit, the merging switch and the random state. The old file stays whole until the "
+         "new one is complete.",
+     .example = "save demo.msh",
+     .json = "path",
+     .topic = TOPIC_SHELL,
+     .completion = COMPLETE_FILE,
+     .flags = COMMAND_UNSAFE,
+     .run = run_save},
+    {.name = "echo",
+     .usage = "echo TEXT",
+     .summary = "print a line",
+     .details = "Put the text in double quotes if it holds ; or #.",
+     .example = "echo \"Part 2; merging\"",
+     .json = "text",
+     .topic = TOPIC_SHELL,
+     .flags = COMMAND_UNECHOED,
+     .run = run_echo},
+    {.name = "quit",
+     .usage = "quit",
+     .summary = "leave the shell",
+     .details = "So do exit and Ctrl-D.",
+     .example = "quit",
+     .topic = TOPIC_SHELL,
+     .run = run_quit},
+    {0},
+};

@@ -1,0 +1,5 @@
+#include "commands/common.h"
+
+const struct command TRACE_COMMANDS[] = {
+    {0},
+};

@@ -1,0 +1,163 @@
+#include "parse/number.h"
+
+#include "parse/words.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+enum { NOT_A_UNIT = -1, QUOTED = 40, MOST_DECIMALS = 6 };
+
+static bool is_one_of(const char *word, const char *const *list, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (strcasecmp(word, list[i]) == 0)
+            return true;
+    return false;
+}
+
+/* The unit as a power of two. */
+static int unit_shift(const char *unit)
+{
+    static const char *const BYTES[] = {"", "b", "byte", "bytes", "o", "octet", "octets"};
+    static const char *const BINARY[] = {"i", "ib", "io"};
+    static const char *const LONG_PREFIXES[] = {"kilo", "mega", "giga", "tera"};
+    if (is_one_of(unit, BYTES, COUNT_OF(BYTES)))
+        return 0;
+    for (int i = 0; i < (int)COUNT_OF(LONG_PREFIXES); i++) {
+        if ((unit[0] | 0x20) != LONG_PREFIXES[i][0])
+            continue;
+        const char *rest = unit + (strncasecmp(unit, LONG_PREFIXES[i], 4) == 0 ? 4 : 1);
+        if (is_one_of(rest, BYTES, COUNT_OF(BYTES)) || is_one_of(rest, BINARY, COUNT_OF(BINARY)))
+            return 10 * (i + 1);
+    }
+    return NOT_A_UNIT;
+}
+
+bool is_unit(const char *word)
+{
+    return is_letter(word[0]) && unit_shift(word) != NOT_A_UNIT;
+}
+
+/* Reads the digits at *at, and steps past them. Returns false if they overflow. */
+static bool read_digits(const char **at, uint64_t *value)
+{
+    const char *text = *at;
+    bool hex = text[0] == '0' && (text[1] | 0x20) == 'x' && isxdigit((unsigned char)text[2]);
+    bool overflow = false;
+    *value = 0;
+    for (text += hex ? 2 : 0; hex ? isxdigit((unsigned char)*text) : is_digit(*text); text++) {
+        unsigned digit = (unsigned)(is_digit(*text) ? *text - '0' : (*text | 0x20) - 'a' + 10);
+        overflow |= __builtin_mul_overflow(*value, hex ? 16U : 10U, value);
+        overflow |= __builtin_add_overflow(*value, digit, value);
+    }
+    *at = text;
+    return !overflow;
+}
+
+static bool too_large(const char *text, uint64_t largest, struct error *error)
+{
+    return fail_with(error, ERROR_LIMIT, "%.*s is too large: numbers go up to %" PRIu64, QUOTED,
+                     text, largest);
+}
+
+/* Whether a separator and exactly three digits come next, as in 4,096. */
+static bool at_thousands(const char *at)
+{
+    return at[0] != '\0' && strchr(",.'_", at[0]) != NULL && strspn(at + 1, "0123456789") == 3;
+}
+
+static bool ambiguous(const char *text, struct error *error)
+{
+    char plain[QUOTED + 1];
+    size_t length = 0;
+    for (const char *at = text; *at != '\0' && length < QUOTED; at++)
+        if (!at_thousands(at))
+            plain[length++] = *at;
+    plain[length] = '\0';
+    return fail_with(error, ERROR_SYNTAX,
+                     "'%.*s' is ambiguous: write %s without separators, or a fraction as in 1.5K",
+                     QUOTED, text, plain);
+}
+
+bool parse_number(const char *text, uint64_t *value, struct error *error)
+{
+    const char *at = text;
+    bool fits = read_digits(&at, value);
+    if (at != text && at_thousands(at))
+        return ambiguous(text, error);
+    if (at == text || *at != '\0')
+        return fail_with(error, ERROR_SYNTAX, "'%.*s' is not a whole number%s", QUOTED, text,
+                         text[0] == '-' ? " of 0 or more" : "");
+    return fits || too_large(text, UINT64_MAX, error);
+}
+
+/* The bytes that the decimals add; false if that is not a whole number. */
+static bool fraction_bytes(const char *digits, size_t count, int shift, uint64_t *bytes)
+{
+    while (count != 0 && digits[count - 1] == '0')
+        count--;
+    uint64_t numerator = 0;
+    uint64_t denominator = 1;
+    for (size_t i = 0; i < count && i < MOST_DECIMALS; i++) {
+        numerator = numerator * 10 + (uint64_t)(digits[i] - '0');
+        denominator *= 10;
+    }
+    *bytes = (numerator << shift) / denominator;
+    return count <= MOST_DECIMALS && (numerator << shift) % denominator == 0;
+}
+
+static bool not_a_size(const char *text, struct error *error)
+{
+    if (text[0] == '-' && is_digit(text[1]))
+        return fail_with(error, ERROR_SYNTAX, "a size cannot be negative: %.*s", QUOTED, text);
+    return fail_with(error, ERROR_SYNTAX, "'%.*s' is not a size: write 100, 0x40, 4K or 1.5M",
+                     QUOTED, text);
+}
+
+/* All that follows the whole part of a size. */
+static bool scale(const char *text, const char *at, uint64_t *value, struct error *error)
+{
+    bool has_point = (*at == '.' || *at == ',') && is_digit(at[1]) && strpbrk(text, "xX") == NULL;
+    size_t decimals = has_point ? strspn(at + 1, "0123456789") : 0;
+    int shift = unit_shift(at + has_point + decimals);
+    if (at_thousands(at) && (*at != '.' || shift <= 0))
+        return ambiguous(text, error);
+    if (shift == NOT_A_UNIT)
+        return not_a_size(text, error);
+    if (*value > UINT64_MAX >> shift)
+        return too_large(text, SIZE_MAX, error);
+
+    uint64_t extra;
+    bool whole = fraction_bytes(at + has_point, decimals, shift, &extra);
+    *value = (*value << shift) + extra;
+    return whole || fail_with(error, ERROR_SYNTAX,
+                              "%.*s is not a whole number of bytes: write %" PRIu64 " or %" PRIu64,
+                              QUOTED, text, *value, *value + 1);
+}
+
+bool parse_size(const char *text, size_t *size, struct error *error)
+{
+    const char *at = text;
+    uint64_t value;
+    bool fits = read_digits(&at, &value);
+    if (at == text)
+        return not_a_size(text, error);
+    if (fits && *at != '\0' && !scale(text, at, &value, error))
+        return false;
+    *size = (size_t)value;
+    return (fits && *size == value) || too_large(text, SIZE_MAX, error);
+}
+
+bool parse_size_and_unit(const char *number, const char *unit, size_t *size, struct error *error)
+{
+    /* "0x1 B" must not become 0x1B, so plain bytes are not joined on. */
+    if (unit_shift(unit) == 0)
+        return parse_size(number, size, error);
+    char joined[2 * QUOTED];
+    int length = snprintf(joined, sizeof joined, "%s%s", number, unit);
+    return (size_t)length < sizeof joined ? parse_size(joined, size, error)
+                                          : not_a_size(number, error);
+}

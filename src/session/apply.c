@@ -1,0 +1,213 @@
+/* What each operation does to a model. */
+#include "session/model.h"
+
+#include "session/scribble.h"
+#include "session/trail.h"
+
+#include <stdlib.h>
+
+static void set_slot(struct model *model, size_t slot, block_id id)
+{
+    model->live[slot] = id;
+    edit_block(model, id)->slot = (uint32_t)slot;
+}
+
+static void place_block(struct model *model, block_id id, size_t address)
+{
+    if (block_failed(model_block(model, id)))
+        set_slot(model, model->tally.live_count++, id);
+    edit_block(model, id)->address = address;
+    note_id(model, CHANGED_ADDRESS, address, index_put(&model->by_address, address, id));
+}
+
+static void bind_name(struct model *model, text_id name, block_id id, struct effect *effect)
+{
+    if (name == 0)
+        return;
+    block_id former = index_put(&model->by_name, name, id);
+    note_id(model, CHANGED_NAME, name, former);
+    if (former != NO_BLOCK && former != NULL_BLOCK && former != id &&
+        model_block(model, former)->name == name) {
+        edit_block(model, former)->name = 0;
+        effect->leaked = block_is_live(model_block(model, former)) ? former : NO_BLOCK;
+    }
+    if (id != NULL_BLOCK)
+        edit_block(model, id)->name = name;
+}
+
+/* Takes the allocator's answer to a request for the block. */
+static void settle(struct model *model, const struct op *op, size_t address, struct effect *effect)
+{
+    effect->no_room = model->tally.no_room = address == MEM_NONE;
+    model->tally.failed += effect->no_room;
+    if (!effect->no_room) {
+        place_block(model, effect->id, address);
+        edit_block(model, effect->id)->requested = op_request(op);
+    }
+    if (!effect->no_room || op->kind != OP_REALLOC)
+        bind_name(model, op->text, effect->id, effect);
+}
+
+static void allocate(struct model *model, const struct op *op, size_t index, struct effect *effect)
+{
+    size_t size = op_request(op);
+    model->blocks[model->tally.block_count++] =
+        (struct block){.address = MEM_NONE, .requested = size, .made = (uint32_t)index};
+    effect->id = (block_id)model->tally.block_count;
+
+    if (op->fit != FIT_OWN)
+        mem_heap_set_fit(model->heap, fit_function(op->fit));
+    size_t address = op->kind == OP_CALLOC ? mem_heap_calloc_offset(model->heap, 1, size)
+                                           : mem_heap_alloc_offset(model->heap, size);
+    if (op->fit != FIT_OWN)
+        mem_heap_set_fit(model->heap, fit_function(model->tally.settings.fit));
+    settle(model, op, address, effect);
+}
+
+static void reallocate(struct model *model, const struct op *op, struct effect *effect)
+{
+    size_t address = model_block(model, op->block)->address;
+    if (address != MEM_NONE)
+        effect->old = mem_heap_block_of(model->heap, address);
+    settle(model, op, mem_heap_realloc_offset(model->heap, address, op_request(op)), effect);
+}
+
+static void release(struct model *model, block_id id, size_t index, struct effect *effect)
+{
+    if (!block_is_live(model_block(model, id)))
+        return;
+    struct block *block = edit_block(model, id);
+    effect->old = mem_heap_block_of(model->heap, block->address);
+    effect->count++;
+    effect->bytes += effect->old.size;
+    mem_heap_free_offset(model->heap, block->address);
+    block->freed = (uint32_t)index;
+
+    size_t last = --model->tally.live_count;
+    note_id(model, CHANGED_SLOT, last, model->live[last]);
+    note_id(model, CHANGED_SLOT, block->slot, id);
+    set_slot(model, block->slot, model->live[last]);
+}
+
+static void release_set(struct model *model, enum block_set set, size_t index,
+                        struct effect *effect)
+{
+    size_t count = model->tally.live_count;
+    block_id *ids = model_live_in_order(model);
+    for (size_t i = 0; i < count; i++)
+        if (set == SET_ALL || (ids[i] % 2 == 0) == (set == SET_EVEN))
+            release(model, ids[i], index, effect);
+    free(ids);
+}
+
+struct compaction {
+    struct model *model;
+    struct effect *effect;
+};
+
+static void follow_move(void *context, size_t from, size_t to, size_t size)
+{
+    const struct compaction *compaction = context;
+    block_id id = model_block_at(compaction->model, from);
+    if (id != NO_BLOCK)
+        place_block(compaction->model, id, to);
+    compaction->effect->count++;
+    compaction->effect->bytes += size;
+}
+
+static void perform(struct model *model, const struct op *op, size_t index, struct effect *effect)
+{
+    struct settings *settings = &model->tally.settings;
+    switch ((enum op_kind)op->kind) {
+    case OP_ALLOC:
+    case OP_CALLOC:
+        allocate(model, op, index, effect);
+        break;
+    case OP_REALLOC:
+        reallocate(model, op, effect);
+        break;
+    case OP_FREE:
+        release(model, op->block, index, effect);
+        break;
+    case OP_FREE_SET:
+        release_set(model, (enum block_set)op->amount, index, effect);
+        break;
+    case OP_SWEEP:
+        effect->count = mem_heap_sweep(model->heap);
+        break;
+    case OP_COMPACT:
+        mem_heap_compact(model->heap, follow_move, &(struct compaction){model, effect});
+        break;
+    case OP_WRITE:
+    case OP_FILL:
+        scribble(model, op);
+        break;
+    case OP_NAME:
+        bind_name(model, op->text, op->block, effect);
+        break;
+    case OP_FIT:
+        settings->fit = op->fit;
+        mem_heap_set_fit(model->heap, fit_function(settings->fit));
+        break;
+    case OP_MERGING:
+        settings->merging = op->amount != 0;
+        mem_heap_set_merging(model->heap, settings->merging);
+        break;
+    case OP_SEED:
+        settings->random = op->amount;
+        break;
+    case OP_START:
+    case OP_NOTE:
+    case OP_LABEL:
+        break;
+    }
+}
+
+/* Everything that can fail comes before the first change. */
+static bool make_room(struct model *model, const struct op *op)
+{
+    const struct tally *tally = &model->tally;
+    return TRY_RESERVE(model->blocks, model->block_capacity, tally->block_count + 1) &&
+           TRY_RESERVE(model->live, model->live_capacity, tally->live_count + 1) &&
+           index_reserve(&model->by_address, op->kind == OP_COMPACT ? tally->live_count : 1) &&
+           index_reserve(&model->by_name, 1);
+}
+
+bool model_is_sound(const struct model *model, struct error *error)
+{
+    if (model->tally.faulted)
+        return fail_with(
+            error, ERROR_CORRUPT,
+            "the allocator has gone wrong, and is not called again until undo or init");
+    if (model->damage_count == 0)
+        return true;
+    const struct damage *first = &model->damage[0];
+    return fail_with(error, ERROR_CORRUPT,
+                     "the heap is corrupt: the %s field of the block at %zu was overwritten, and "
+                     "the allocator would follow it; undo the write, or init",
+                     first->field.name, first->block);
+}
+
+bool model_apply(struct model *model, const struct op *op, size_t index, struct effect *effect,
+                 struct error *error)
+{
+    bool uses_allocator = op_uses_allocator(op);
+    if (uses_allocator && !model_is_sound(model, error))
+        return false;
+    if (!make_room(model, op))
+        return fail_with(error, ERROR_LIMIT, "out of memory for the table of blocks");
+    if (model->trail.recording)
+        trail_begin(model);
+
+    *effect = (struct effect){.id = op->block};
+    uint64_t examined = mem_heap_examined(model->heap);
+    perform(model, op, index, effect);
+    effect->examined = mem_heap_examined(model->heap) - examined;
+    if (uses_allocator)
+        model->layout_is_current = false;
+
+    const struct driver *driver = &model->setup.driver;
+    if (driver->faulted != NULL)
+        model->tally.faulted = driver->faulted(driver->context, error);
+    return true;
+}

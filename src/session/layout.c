@@ -1,0 +1,68 @@
+#include "session/layout.h"
+
+#include <stdlib.h>
+
+void layout_start(struct layout *layout, size_t base, size_t size)
+{
+    layout->base = base;
+    layout->size = size;
+    layout->count = 0;
+    layout->stats = (struct mem_stats){0};
+    layout->free_list_count = MEM_NONE;
+}
+
+void layout_add(struct layout *layout, const struct mem_block *block)
+{
+    RESERVE(layout->blocks, layout->capacity, layout->count + 1);
+    layout->blocks[layout->count++] = *block;
+    mem_stats_add(&layout->stats, block);
+}
+
+void layout_read(struct layout *layout, const struct mem_heap *heap)
+{
+    layout_start(layout, mem_heap_base(heap), mem_heap_capacity(heap));
+    for (struct mem_walk walk = mem_heap_walk(heap); mem_walk_next(&walk);)
+        layout_add(layout, &walk.block);
+    layout->free_list_count = mem_heap_free_list(heap, layout->free_list, LISTED_FREE_BLOCKS);
+}
+
+size_t layout_find(const struct layout *layout, size_t offset)
+{
+    size_t low = 0;
+    for (size_t high = layout->count; high - low > 1;) {
+        size_t middle = low + (high - low) / 2;
+        if (layout->blocks[middle].start <= offset)
+            low = middle;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+struct owner layout_owner(const struct layout *layout, const struct mem_block *block)
+{
+    if (layout->owner_of == NULL || block->state != MEM_USED)
+        return (struct owner){0};
+    return layout->owner_of(layout->context, block);
+}
+
+bool layout_is_damaged(const struct layout *layout, const struct mem_block *block)
+{
+    for (size_t i = 0; i < layout->damage_count; i++)
+        if (layout->damage[i].block == block->start)
+            return true;
+    return false;
+}
+
+double fragmentation(const struct mem_stats *stats)
+{
+    if (stats->free_bytes == 0)
+        return 0;
+    return (double)(stats->free_bytes - stats->largest_free) / (double)stats->free_bytes;
+}
+
+void layout_free(struct layout *layout)
+{
+    free(layout->blocks);
+    *layout = (struct layout){0};
+}

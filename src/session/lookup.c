@@ -1,0 +1,168 @@
+#include "session/lookup.h"
+
+#include "base/text.h"
+#include "parse/number.h"
+#include "parse/words.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <strings.h>
+
+const char *session_place_text(const struct session *session, size_t op_index,
+                               char text[PLACE_TEXT_SIZE])
+{
+    const struct op *op = &session->journal.ops[op_index];
+    const char *file = journal_source_name(&session->journal, op->source);
+    if (op->source == session->place.source || file[0] == '\0')
+        (void)snprintf(text, PLACE_TEXT_SIZE, "line %" PRIu32, op->line);
+    else
+        (void)snprintf(text, PLACE_TEXT_SIZE, "%.140s:%" PRIu32, file, op->line);
+    return text;
+}
+
+static bool is_null(const char *word)
+{
+    return strcasecmp(word, "null") == 0;
+}
+
+bool check_name(const char *name, struct error *error)
+{
+    static const char *const RESERVED[] = {"all", "even", "odd", "null"};
+    size_t length = name_length(name);
+    if (length == 0 || name[length] != '\0')
+        return fail_with(error, ERROR_SYNTAX,
+                         "'%.40s' cannot be a name: use letters, digits and _, a letter first",
+                         name);
+    if (length > NAME_LIMIT)
+        return fail_with(error, ERROR_LIMIT, "a name is at most %d bytes long", NAME_LIMIT);
+    for (size_t i = 0; i < COUNT_OF(RESERVED); i++)
+        if (strcasecmp(name, RESERVED[i]) == 0)
+            return fail_with(error, ERROR_SYNTAX,
+                             "'%s' has a meaning to free, and cannot be a name", name);
+    return true;
+}
+
+static bool by_number(const struct model *model, const char *digits, block_id *id,
+                      struct error *error)
+{
+    size_t count = model->tally.block_count;
+    uint64_t number = 0;
+    const char *at = digits;
+    for (; is_digit(*at); at++)
+        number = number > JOURNAL_LIMIT ? number : number * 10 + (uint64_t)(*at - '0');
+    if (*at != '\0' || at == digits)
+        return fail_with(error, ERROR_SYNTAX,
+                         "'%.40s' is not a block: write its number, its name, or @ and its address",
+                         digits);
+    *id = (block_id)number;
+    if (number >= 1 && number <= count)
+        return true;
+    if (count == 0)
+        return fail_with(error, ERROR_UNKNOWN_BLOCK,
+                         "there is no block #%.40s: nothing has been allocated yet", digits);
+    if (model_block_at(model, (size_t)number) != NO_BLOCK)
+        return fail_with(error, ERROR_UNKNOWN_BLOCK,
+                         "there is no block #%.40s; for the block at that address, write @%.40s",
+                         digits, digits);
+    return fail_with(error, ERROR_UNKNOWN_BLOCK,
+                     "there is no block #%.40s: the numbers so far go from 1 to %zu", digits,
+                     count);
+}
+
+static bool by_name(const struct session *session, const char *name, block_id *id,
+                    struct error *error)
+{
+    const struct model *model = session->model;
+    *id = index_get(&model->by_name, journal_find(&session->journal, name));
+    if (*id == NO_BLOCK && is_null(name))
+        *id = NULL_BLOCK;
+    if (*id != NO_BLOCK)
+        return true;
+
+    struct suggestion near = {.typed = name};
+    for (size_t i = 0; i < min_size(model->tally.live_count, 1000); i++) {
+        text_id other = model_block(model, model->live[i])->name;
+        if (other != 0)
+            suggestion_offer(&near, journal_text(&session->journal, other));
+    }
+    if (near.best != NULL)
+        return fail_with(error, ERROR_UNKNOWN_BLOCK,
+                         "no block is named '%.40s'; did you mean '%s'?", name, near.best);
+    return fail_with(error, ERROR_UNKNOWN_BLOCK, "no block is named '%.40s'", name);
+}
+
+/* An address that no live block has. It is a freed block's, or else an error says what lies there.
+ */
+static bool by_stray_address(struct session *session, size_t address, block_id *id,
+                             struct error *error)
+{
+    struct model *model = session->model;
+    const struct layout *layout = model_layout(model);
+    if (address < layout->base || address - layout->base >= layout->size)
+        return fail_with(error, ERROR_INVALID_POINTER,
+                         "address %zu is outside the heap (%zu to %zu)", address, layout->base,
+                         layout->base + layout->size - 1);
+
+    const struct mem_block *block = &layout->blocks[layout_find(layout, address)];
+    size_t payload = block->start + block->header;
+    block_id holder = layout_owner(layout, block).id;
+    if (holder != NO_BLOCK)
+        return fail_with(error, ERROR_INVALID_POINTER,
+                         "address %zu is %s #%" PRIu32 ", whose address is %zu", address,
+                         address < payload ? "in the header of" : "inside", holder, payload);
+
+    *id = index_get(&model->by_address, address);
+    if (*id != NO_BLOCK && model_block(model, *id)->address == address)
+        return true;
+    if (*id != NO_BLOCK)
+        return fail_with(error, ERROR_INVALID_POINTER,
+                         "address %zu is stale: #%" PRIu32 " was there, but has moved", address,
+                         *id);
+    return fail_with(error, ERROR_INVALID_POINTER, "address %zu is in %s", address,
+                     block->state == MEM_FREE   ? "free space: no block was allocated there"
+                     : block->state == MEM_META ? "the allocator's own bookkeeping"
+                                                : "a block that is not yours");
+}
+
+static bool by_address(struct session *session, const char *digits, block_id *id,
+                       struct error *error)
+{
+    size_t address;
+    if (!parse_size(digits, &address, error))
+        return false;
+    *id = model_block_at(session->model, address);
+    return *id != NO_BLOCK || by_stray_address(session, address, id, error);
+}
+
+static bool suits(const struct session *session, const char *word, block_id id,
+                  enum purpose purpose, struct error *error)
+{
+    if (id == NULL_BLOCK)
+        return purpose != TO_USE ||
+               fail_with(error, ERROR_INVALID_POINTER, "%s is a null pointer", word);
+    const struct block *block = model_block(session->model, id);
+    char place[PLACE_TEXT_SIZE];
+    if (block->freed != 0 && purpose == TO_FREE)
+        return fail_with(error, ERROR_DOUBLE_FREE, "#%" PRIu32 " was already freed, at %s", id,
+                         session_place_text(session, block->freed, place));
+    if (block->freed != 0 && purpose != TO_MENTION)
+        return fail_with(error, ERROR_USE_AFTER_FREE,
+                         "use after free: #%" PRIu32 " was freed at %s", id,
+                         session_place_text(session, block->freed, place));
+    if (block_failed(block) && purpose == TO_USE)
+        return fail_with(error, ERROR_INVALID_POINTER,
+                         "#%" PRIu32 " is a null pointer: its allocation failed, at %s", id,
+                         session_place_text(session, block->made, place));
+    return true;
+}
+
+bool session_find(struct session *session, const char *word, enum purpose purpose, block_id *id,
+                  struct error *error)
+{
+    bool found = word[0] == '@'   ? by_address(session, word + 1, id, error)
+                 : word[0] == '#' ? by_number(session->model, word + 1, id, error)
+                 : is_digit(word[0]) || name_length(word) == 0
+                     ? by_number(session->model, word, id, error)
+                     : by_name(session, word, id, error);
+    return found && suits(session, word, *id, purpose, error);
+}

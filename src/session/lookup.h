@@ -1,0 +1,27 @@
+/* Finding the block that a word means: 3, #3, a name, or @24. */
+#ifndef SESSION_LOOKUP_H
+#define SESSION_LOOKUP_H
+
+#include "session/session.h"
+
+/* What the block is wanted for decides what is an error. */
+enum purpose {
+    TO_FREE,   /* live, failed or NULL_BLOCK; a freed one is a double free */
+    TO_RESIZE, /* the same, but a freed one is a use after free */
+    TO_USE,    /* live only */
+    TO_MENTION /* any */
+};
+
+bool session_find(struct session *session, const char *word, enum purpose purpose, block_id *id,
+                  struct error *error);
+
+/* Whether a word can name a block. */
+bool check_name(const char *name, struct error *error);
+
+enum { PLACE_TEXT_SIZE = 160 };
+
+/* "line 5", or "demo.msh:5" if that is not the file being run. Returns `text`. */
+const char *session_place_text(const struct session *session, size_t op_index,
+                               char text[PLACE_TEXT_SIZE]);
+
+#endif

@@ -1,0 +1,127 @@
+/*
+ * A model is one heap with what the user knows about it: the numbers and names of its blocks. It
+ * changes only by applying operations, so the same operations always rebuild the same model.
+ */
+#ifndef SESSION_MODEL_H
+#define SESSION_MODEL_H
+
+#include "session/layout.h"
+
+struct block {
+    size_t address; /* MEM_NONE if the allocation failed; a freed block keeps its last */
+    size_t requested;
+    uint32_t made;  /* the index of the operation that allocated it */
+    uint32_t freed; /* and of the one that freed it; 0 until then */
+    text_id name;
+    uint32_t slot; /* in model->live */
+};
+
+static inline bool block_failed(const struct block *block)
+{
+    return block->address == MEM_NONE;
+}
+
+static inline bool block_is_live(const struct block *block)
+{
+    return !block_failed(block) && block->freed == 0;
+}
+
+/* The model's single values, together so that undo can save them in one go. */
+struct tally {
+    struct settings settings;
+    size_t block_count; /* numbers given out */
+    size_t live_count;
+    size_t failed; /* requests that found no room */
+    bool no_room;  /* the last request was one of them */
+    bool faulted;  /* a driver's allocator has done something wrong */
+};
+
+/* What undo needs in order to take back recent operations; see trail.h. */
+struct trail {
+    bool recording;
+    struct frame *frames;
+    size_t frame_count, frame_capacity;
+    struct change *changes;
+    size_t change_count, change_capacity;
+};
+
+struct model {
+    const struct journal *journal; /* for texts */
+    struct setup setup;
+    struct mem_heap *heap;
+    void *memory;
+
+    struct tally tally;
+    struct block *blocks; /* by number; see model_block */
+    block_id *live;       /* in no order */
+    size_t block_capacity, live_capacity;
+    struct index by_address; /* the last block that had each address */
+    struct index by_name;
+
+    /* While there is damage the heap cannot be walked, so the layout from before it is kept. */
+    struct damage *damage;
+    size_t damage_count, damage_capacity;
+    struct layout layout;
+    bool layout_is_current;
+
+    struct trail trail;
+};
+
+/* What an operation did, as far as it cannot be seen afterwards. */
+struct effect {
+    block_id id;
+    bool no_room;
+    struct mem_block old; /* the block that was freed or resized; of size 0 if there was none */
+    uint64_t examined;
+    size_t count;    /* of blocks freed or moved, or of merges */
+    size_t bytes;    /* freed or moved */
+    block_id leaked; /* a live block whose name was taken away */
+};
+
+/* A model must not be moved once it is open. */
+bool model_open(struct model *model, const struct journal *journal, const struct setup *setup,
+                struct error *error);
+void model_close(struct model *model);
+
+/*
+ * Applies any operation but OP_START; `index` is its place in the journal. The caller has made sure
+ * that the blocks it names exist and are not freed, and that a write stays inside the heap. Fails,
+ * with nothing changed, if the heap is damaged or memory is short.
+ */
+bool model_apply(struct model *model, const struct op *op, size_t index, struct effect *effect,
+                 struct error *error);
+
+/* Gives a `corrupt` error if the allocator must not be called. */
+bool model_is_sound(const struct model *model, struct error *error);
+
+static inline const struct block *model_block(const struct model *model, block_id id)
+{
+    return &model->blocks[id - 1];
+}
+
+/* The live block at an address, or NO_BLOCK. */
+block_id model_block_at(const struct model *model, size_t address);
+
+/* The live blocks by number. The caller frees the array. */
+block_id *model_live_in_order(const struct model *model);
+
+static inline const struct mem_design *model_design(const struct model *model)
+{
+    return model->setup.config.design;
+}
+
+static inline enum fit model_fit(const struct model *model)
+{
+    return fit_in_effect(model_design(model), model->tally.settings.fit);
+}
+
+/* Good until the model next changes. */
+const struct layout *model_layout(struct model *model);
+
+/* A live block's place in the heap. Safe on a damaged heap. */
+struct mem_block model_extent(struct model *model, block_id id);
+
+/* Which of the setup's holes, from 1, an offset lies in; 0 if none. */
+size_t model_hole_at(const struct model *model, size_t offset);
+
+#endif

@@ -1,0 +1,171 @@
+#include "session/script.h"
+
+#include <inttypes.h>
+
+void script_quote(struct buffer *out, const void *bytes, size_t length)
+{
+    buffer_char(out, '"');
+    for (size_t i = 0; i < length; i++) {
+        unsigned char byte = ((const unsigned char *)bytes)[i];
+        if (byte == '"' || byte == '\\')
+            buffer_printf(out, "\\%c", byte);
+        else if (byte < ' ' || byte > '~')
+            buffer_printf(out, "\\x%02x", byte);
+        else
+            buffer_char(out, (char)byte);
+    }
+    buffer_char(out, '"');
+}
+
+static void script_request(struct buffer *out, const struct journal *journal, const struct op *op)
+{
+    if (op->text != 0)
+        buffer_printf(out, "%s = ", journal_text(journal, op->text));
+    if (op->kind == OP_ALLOC)
+        buffer_text(out, "alloc ");
+    else
+        buffer_printf(out, "%s %" PRIu32 " ", op->kind == OP_CALLOC ? "calloc" : "realloc",
+                      op->block);
+    buffer_number(out, op->amount);
+    if (op->fit != FIT_OWN)
+        buffer_printf(out, " fit %s", fit_name(op->fit));
+}
+
+static void script_write(struct buffer *out, const struct journal *journal, const struct op *op)
+{
+    buffer_printf(out, "%s %" PRIu32, op->kind == OP_FILL ? "fill" : "write", op->block);
+    if (op->amount != 0)
+        buffer_printf(out, "+%" PRIu64, op->amount);
+    buffer_char(out, ' ');
+    if (op->kind == OP_FILL) {
+        struct fill fill = journal_fill(journal, op);
+        buffer_printf(out, "%" PRIu64 " 0x%02x", fill.count, fill.byte);
+    } else {
+        script_quote(out, journal_text(journal, op->text), journal_text_length(journal, op->text));
+    }
+}
+
+void script_op(struct buffer *out, const struct journal *journal, const struct op *op)
+{
+    static const char *const SETS[] = {[SET_ALL] = "all", [SET_EVEN] = "even", [SET_ODD] = "odd"};
+    switch ((enum op_kind)op->kind) {
+    case OP_ALLOC:
+    case OP_CALLOC:
+    case OP_REALLOC:
+        script_request(out, journal, op);
+        break;
+    case OP_FREE:
+        buffer_printf(out, "free %" PRIu32, op->block);
+        break;
+    case OP_FREE_SET:
+        buffer_printf(out, "free %s", SETS[op->amount]);
+        break;
+    case OP_SWEEP:
+        buffer_text(out, "merge");
+        break;
+    case OP_COMPACT:
+        buffer_text(out, "compact");
+        break;
+    case OP_WRITE:
+    case OP_FILL:
+        script_write(out, journal, op);
+        break;
+    case OP_NAME:
+        buffer_printf(out, "name %s ", journal_text(journal, op->text));
+        if (op->block == NULL_BLOCK)
+            buffer_text(out, "NULL");
+        else
+            buffer_number(out, op->block);
+        break;
+    case OP_FIT:
+        buffer_printf(out, "fit %s", fit_name(op->fit));
+        break;
+    case OP_MERGING:
+        buffer_printf(out, "merge %s", op->amount != 0 ? "on" : "off");
+        break;
+    case OP_SEED:
+        buffer_printf(out, "seed %" PRIu64, op->amount);
+        break;
+    case OP_START:
+    case OP_NOTE:
+    case OP_LABEL:
+        break;
+    }
+}
+
+/* A step's narration and label come straight after its first operation. */
+static const char *annotation(const struct journal *journal, size_t first, enum op_kind kind)
+{
+    for (size_t i = first + 1; i < journal->count && journal->ops[i].kind >= OP_NOTE; i++)
+        if (journal->ops[i].kind == kind)
+            return journal_text(journal, journal->ops[i].text);
+    return NULL;
+}
+
+const char *script_notes(const struct journal *journal, size_t first)
+{
+    return annotation(journal, first, OP_NOTE);
+}
+
+void script_step(struct buffer *out, const struct journal *journal, size_t first)
+{
+    const struct op *op = &journal->ops[first];
+    const char *label = annotation(journal, first, OP_LABEL);
+    if (label != NULL)
+        buffer_text(out, label);
+    else if (op->kind == OP_START)
+        buffer_printf(out, "init %zu", journal->setups[op->amount].size);
+    else
+        script_op(out, journal, op);
+}
+
+static void script_heap(struct buffer *out, const struct setup *setup)
+{
+    char design[MEM_TEXT_SIZE];
+    if (setup->hole_count != 0) {
+        buffer_text(out, "holes");
+        for (size_t i = 0; i < setup->hole_count; i++)
+            buffer_printf(out, " %zu", setup->holes[i]);
+        buffer_char(out, '\n');
+    } else if (setup->driver.command != NULL) {
+        buffer_printf(out, "%s\ninit %zu\n", setup->driver.command, setup->size);
+    } else {
+        /* One command, since the size before or the design before might not suit. */
+        buffer_printf(out, "design %s size=%zu\n", mem_config_text(&setup->config, design),
+                      setup->size);
+    }
+}
+
+void script_setup(struct buffer *out, const struct setup *setup)
+{
+    const struct settings *settings = &setup->settings;
+    /* A design with its own search refuses a fit, but keeps one chosen earlier for the next. */
+    bool keeps_fit = setup->config.design->fit == NULL && settings->fit != FIT_OWN;
+    if (keeps_fit)
+        buffer_printf(out, "design %s size=%d\nfit %s\n", mem_design_at(0)->name, DEFAULT_HEAP_SIZE,
+                      fit_name(settings->fit));
+    script_heap(out, setup);
+    if (!keeps_fit)
+        buffer_printf(out, "fit %s\n", fit_name(settings->fit));
+    buffer_printf(out, "merge %s\nseed %" PRIu64 "\n", settings->merging ? "on" : "off",
+                  settings->random);
+}
+
+void script_narration(struct buffer *out, const char *notes)
+{
+    for (const char *end; notes != NULL && (end = strchr(notes, '\n')) != NULL; notes = end + 1)
+        buffer_printf(out, "#:%s%.*s\n", end != notes ? " " : "", (int)(end - notes), notes);
+}
+
+void script_line(struct buffer *out, const struct journal *journal, size_t index)
+{
+    const struct op *op = &journal->ops[index];
+    if (op->starts_step)
+        script_narration(out, script_notes(journal, index));
+    if (op->kind == OP_START) {
+        script_setup(out, &journal->setups[op->amount]);
+    } else if (op->kind < OP_NOTE) {
+        script_op(out, journal, op);
+        buffer_char(out, '\n');
+    }
+}

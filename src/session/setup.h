@@ -1,0 +1,59 @@
+/* What a heap starts from. */
+#ifndef SESSION_SETUP_H
+#define SESSION_SETUP_H
+
+#include "base/error.h"
+#include "mem_heap.h"
+
+enum fit { FIT_OWN, FIT_FIRST, FIT_NEXT, FIT_BEST, FIT_WORST, FIT_COUNT };
+
+/* The name of a fit; FIT_OWN is "own". */
+const char *fit_name(enum fit fit);
+bool fit_find(const char *name, enum fit *fit, struct error *error);
+
+/* NULL for FIT_OWN. */
+mem_fit_function_t *fit_function(enum fit fit);
+
+/* The fit that applies when `chosen` meets a design. FIT_OWN if the design has its own search. */
+enum fit fit_in_effect(const struct mem_design *design, enum fit chosen);
+
+/* What the user has chosen, and that carries over to the next heap. */
+struct settings {
+    enum fit fit; /* FIT_OWN until the user chooses one */
+    bool merging;
+    uint64_t random;
+};
+
+#define DEFAULT_SETTINGS ((struct settings){.fit = FIT_OWN, .merging = true, .random = 1})
+
+/* An allocator that is not ours, behind a design that drives it. */
+struct driver {
+    void *context;
+    const char *command; /* starts it again in a saved script */
+    /* Asked after each operation: has the allocator done something wrong? */
+    bool (*faulted)(void *context, struct error *error);
+    /* Called once, when the session ends. */
+    void (*release)(void *context);
+};
+
+#define DEFAULT_HEAP_SIZE 4096
+#define HEAP_SIZE_LIMIT (UINT64_C(64) << 30) /* of a heap that has real bytes */
+
+struct setup {
+    struct mem_config config;
+    size_t size;
+    struct settings settings;
+    struct driver driver; /* all zero for a design of ours */
+    /* The heap starts as these holes, with a used block of `wall` bytes between each two. */
+    const size_t *holes;
+    size_t hole_count;
+    size_t wall;
+};
+
+/* A 4096-byte heap of the default design. */
+struct setup setup_default(void);
+
+/* Whether the size suits the design; a `limit` error says what would. */
+bool setup_check(const struct setup *setup, struct error *error);
+
+#endif

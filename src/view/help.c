@@ -1,0 +1,87 @@
+#include "view/help.h"
+
+static void page_text(struct canvas *canvas, const void *result)
+{
+    const struct page *page = result;
+    say_in(canvas, INK_STRONG, "%s", page->usage != NULL ? page->usage : page->name);
+    say_after(canvas, "  ", "%c%s.", page->summary[0] & ~0x20, page->summary + 1);
+    for (const char *at = page->details; at != NULL && *at != '\0';) {
+        size_t length = strcspn(at, "\n");
+        end_line(canvas);
+        say_after(canvas, "  ", "%.*s", (int)length, at);
+        at += length + (at[length] != '\0');
+    }
+    end_line(canvas);
+    say_after(canvas, "Example: ", "%s", page->example);
+}
+
+static void json_heading(struct json *json, const struct page *page)
+{
+    json_string(json, "name", page->name);
+    json_string(json, "usage", page->usage);
+    json_string(json, "summary", page->summary);
+}
+
+static void page_json(struct json *json, const void *result)
+{
+    const struct page *page = result;
+    json_heading(json, page);
+    json_string(json, "details", page->details);
+    json_string(json, "example", page->example);
+}
+
+const struct view PAGE_VIEW = {.asked = true, .text = page_text, .json = page_json};
+
+enum { TOPIC_WIDTH = 10, GAP = 3, LONGEST_USAGE = 34 };
+
+/* A long usage is cut to the command's name, so that all of them fit on a screen. */
+static void brief_usage(struct buffer *out, const struct page *page)
+{
+    out->length = 0;
+    if (strlen(page->usage) <= LONGEST_USAGE)
+        buffer_text(out, page->usage);
+    else
+        buffer_printf(out, "%s ...", page->name);
+}
+
+static void overview_text(struct canvas *canvas, const void *result)
+{
+    const struct overview *overview = result;
+    struct buffer usage = {0};
+    size_t column = 0;
+    for (size_t i = 0; i < overview->count; i++) {
+        const struct page *page = &overview->pages[i];
+        bool new_topic = i == 0 || page->topic != overview->pages[i - 1].topic;
+        brief_usage(&usage, page);
+        if (new_topic || column + usage.length > canvas->width) {
+            if (i != 0)
+                end_line(canvas);
+            set_ink(canvas, INK_STRONG);
+            column = put_clipped(canvas, new_topic ? page->topic : "", TOPIC_WIDTH);
+            set_ink(canvas, INK_PLAIN);
+            put_blanks(canvas, TOPIC_WIDTH - column);
+            column = TOPIC_WIDTH;
+        }
+        column += put_clipped(canvas, buffer_string(&usage), canvas->width - column) + GAP;
+        put_blanks(canvas, GAP);
+    }
+    buffer_free(&usage);
+    end_line(canvas);
+    end_line(canvas);
+    say(canvas, "BLOCK is 3, #3, a name or @24 (an address). SIZE is 100, 0x40, 4K or 1.5M.");
+    say(canvas, "More: help COMMAND, help syntax, help spellings. New here? Try lesson.");
+}
+
+static void overview_json(struct json *json, const void *result)
+{
+    const struct overview *overview = result;
+    json_open_array(json, "commands");
+    for (size_t i = 0; i < overview->count; i++) {
+        json_open_object(json, NULL);
+        json_heading(json, &overview->pages[i]);
+        json_close_object(json);
+    }
+    json_close_array(json);
+}
+
+const struct view OVERVIEW_VIEW = {.asked = true, .text = overview_text, .json = overview_json};

@@ -1,0 +1,23 @@
+#ifndef VIEW_HELP_H
+#define VIEW_HELP_H
+
+#include "view/output.h"
+
+struct page {
+    const char *name;
+    const char *usage; /* NULL if it is not about a command */
+    const char *summary;
+    const char *details;
+    const char *example;
+    const char *topic;
+};
+
+struct overview {
+    const struct page *pages; /* those of one topic together */
+    size_t count;
+};
+
+extern const struct view PAGE_VIEW;
+extern const struct view OVERVIEW_VIEW;
+
+#endif

@@ -1,0 +1,198 @@
+/* Figures about a heap: its statistics, its live blocks, and what each design costs. */
+#include "view/show.h"
+
+#include "session/lookup.h"
+#include "view/amount.h"
+#include "view/steps.h"
+#include "view/table.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static size_t requested_bytes(const struct model *model)
+{
+    size_t total = 0;
+    for (size_t i = 0; i < model->tally.live_count; i++)
+        total += model_block(model, model->live[i])->requested;
+    return total;
+}
+
+static size_t padding_bytes(const struct layout *layout)
+{
+    size_t total = 0;
+    for (size_t i = 0; i < layout->count; i++) {
+        const struct mem_block *block = &layout->blocks[i];
+        struct owner owner = layout_owner(layout, block);
+        if (owner.id != NO_BLOCK)
+            total += block->size -
+                     min_size(block->header + block->footer + owner.requested, block->size);
+    }
+    return total;
+}
+
+static void add_share(struct table *table, const struct layout *layout, const char *what,
+                      size_t bytes)
+{
+    table_cell_in(table, INK_PLAIN, what);
+    table_cell_in(table, INK_PLAIN, amount(layout, bytes).text);
+    table_cell(table, "%u%%", percent((double)bytes / (double)layout->size));
+}
+
+static void stats_text(struct canvas *canvas, const void *result)
+{
+    static const struct column COLUMNS[] = {{"", false, 0}, {"bytes", true, 0}, {"share", true, 1}};
+    struct model *model = (struct model *)result;
+    const struct layout *layout = model_layout(model);
+    const struct mem_stats *stats = &layout->stats;
+    size_t requested = requested_bytes(model);
+    size_t padding = padding_bytes(layout);
+
+    canvas->draft.length = 0;
+    describe_heap(&canvas->draft, model);
+    wrap_text(canvas, 0, INK_PLAIN, buffer_string(&canvas->draft));
+
+    struct table table = TABLE_OF(COLUMNS);
+    add_share(&table, layout, "asked for", requested);
+    add_share(&table, layout, "headers", stats->header_bytes);
+    add_share(&table, layout, "padding", padding);
+    if (stats->used_blocks > model->tally.live_count)
+        add_share(&table, layout, "between holes", stats->used_bytes - requested - padding);
+    add_share(&table, layout, "bookkeeping", stats->meta_bytes);
+    add_share(&table, layout, "free", stats->free_bytes);
+    table_print(canvas, &table);
+
+    say(canvas, "%zu used block%s and %zu free; largest free %s, fragmentation %u%%",
+        stats->used_blocks, plural(stats->used_blocks), stats->free_blocks,
+        amount(layout, stats->largest_free).text, percent(fragmentation(stats)));
+    say(canvas, "%zu allocation%s so far; %zu request%s found no room; blocks examined: %" PRIu64,
+        model->tally.block_count, plural(model->tally.block_count), model->tally.failed,
+        plural(model->tally.failed), mem_heap_examined(model->heap));
+}
+
+static void stats_json(struct json *json, const void *result)
+{
+    struct model *model = (struct model *)result;
+    const struct layout *layout = model_layout(model);
+    const struct mem_stats *stats = &layout->stats;
+    json_heap(json, model);
+    json_number(json, "used_blocks", stats->used_blocks);
+    json_number(json, "used", stats->used_bytes);
+    json_number(json, "requested", requested_bytes(model));
+    json_number(json, "headers", stats->header_bytes);
+    json_number(json, "padding", padding_bytes(layout));
+    json_number(json, "meta", stats->meta_bytes);
+    json_number(json, "free_blocks", stats->free_blocks);
+    json_number(json, "free", stats->free_bytes);
+    json_number(json, "largest_free", stats->largest_free);
+    json_real(json, "fragmentation", fragmentation(stats));
+    json_number(json, "allocations", model->tally.block_count);
+    json_number(json, "failed", model->tally.failed);
+    json_number(json, "examined", mem_heap_examined(model->heap));
+}
+
+const struct view STATS_VIEW = {.asked = true, .text = stats_text, .json = stats_json};
+
+static void leaks_text(struct canvas *canvas, const void *result)
+{
+    static const struct column COLUMNS[] = {
+        {"block", false, 0}, {"address", true, 1}, {"asked", true, 0}, {"allocated at", false, 0}};
+    const struct session *session = result;
+    struct model *model = session->model;
+    const struct layout *layout = model_layout(model);
+    size_t count = model->tally.live_count;
+    if (count == 0) {
+        say(canvas, "no leaks: no block is live");
+        return;
+    }
+    say(canvas, "%zu block%s never freed, %s in all", count, plural(count),
+        in_bytes(layout, requested_bytes(model)).text);
+    struct table table = TABLE_OF(COLUMNS);
+    block_id *ids = model_live_in_order(model);
+    for (size_t i = 0; i < count; i++) {
+        const struct block *block = model_block(model, ids[i]);
+        struct owner owner = {.id = ids[i], .name = journal_text(model->journal, block->name)};
+        char place[PLACE_TEXT_SIZE];
+        table_cell_in(&table, INK_USED, owner_label(owner).text);
+        table_cell_in(&table, INK_PLAIN, amount(layout, block->address).text);
+        table_cell_in(&table, INK_PLAIN, amount(layout, block->requested).text);
+        table_cell_in(&table, INK_PLAIN, session_place_text(session, block->made, place));
+    }
+    free(ids);
+    table_print(canvas, &table);
+}
+
+static void leaks_json(struct json *json, const void *result)
+{
+    const struct session *session = result;
+    const struct model *model = session->model;
+    block_id *ids = model_live_in_order(model);
+    json_number(json, "bytes", requested_bytes(model));
+    json_open_array(json, "leaks");
+    for (size_t i = 0; i < model->tally.live_count; i++) {
+        const struct block *block = model_block(model, ids[i]);
+        const struct op *made = &session->journal.ops[block->made];
+        const char *file = journal_source_name(&session->journal, made->source);
+        json_open_object(json, NULL);
+        json_number(json, "id", ids[i]);
+        json_number(json, "address", block->address);
+        json_number(json, "requested", block->requested);
+        json_number(json, "line", made->line);
+        if (file[0] != '\0')
+            json_string(json, "file", file);
+        if (block->name != 0)
+            json_string(json, "name", journal_text(&session->journal, block->name));
+        json_close_object(json);
+    }
+    json_close_array(json);
+    free(ids);
+}
+
+const struct view LEAKS_VIEW = {.asked = true, .text = leaks_text, .json = leaks_json};
+
+static void designs_text(struct canvas *canvas, const void *result)
+{
+    static const struct column COLUMNS[] = {{"", false, 0},      {"design", false, 0},
+                                            {"header", true, 1}, {"align", true, 2},
+                                            {"fit", false, 3},   {"layout", false, 0}};
+    struct table table = TABLE_OF(COLUMNS);
+    struct buffer summary = {0};
+    const struct mem_design *design;
+    for (size_t i = 0; (design = mem_design_at(i)) != NULL; i++) {
+        struct mem_config config = mem_config_of(design);
+        struct mem_geometry geometry = mem_config_geometry(&config);
+        summary.length = 0;
+        buffer_text(&summary, design->summary);
+        for (size_t k = 0; k < design->option_count; k++)
+            buffer_printf(&summary, "%s%s=%s", k == 0 ? " (" : " ", design->options[k].name,
+                          k + 1 == design->option_count ? ")" : "");
+        table_cell_in(&table, INK_CHANGED, design == model_design(result) ? "*" : "");
+        table_cell_in(&table, INK_PLAIN, design->name);
+        table_cell(&table, "%zu", geometry.header + geometry.footer);
+        table_cell(&table, "%zu", geometry.align);
+        table_cell_in(&table, INK_PLAIN, fit_name(fit_in_effect(design, FIT_OWN)));
+        table_cell_in(&table, INK_PLAIN, buffer_string(&summary));
+    }
+    buffer_free(&summary);
+    table_print(canvas, &table);
+}
+
+static void designs_json(struct json *json, const void *result)
+{
+    json_heap(json, result);
+    json_open_array(json, "designs");
+    const struct mem_design *design;
+    for (size_t i = 0; (design = mem_design_at(i)) != NULL; i++) {
+        json_open_object(json, NULL);
+        json_string(json, "name", design->name);
+        json_string(json, "summary", design->summary);
+        json_string(json, "fit", fit_name(fit_in_effect(design, FIT_OWN)));
+        json_open_array(json, "options");
+        for (size_t k = 0; k < design->option_count; k++)
+            json_string(json, NULL, design->options[k].name);
+        json_close_array(json);
+        json_close_object(json);
+    }
+    json_close_array(json);
+}
+
+const struct view DESIGNS_VIEW = {.asked = true, .text = designs_text, .json = designs_json};
