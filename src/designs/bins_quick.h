@@ -12,13 +12,9 @@
 
 #include "designs/bins_layout.h"
 
-enum { QUICK_BYTES = 256 << 10 }; /* the most that one list may hold */
-
 static ALWAYS_INLINE uint64_t quick_empty(const struct mem_heap *heap, size_t size)
 {
-    size_t depth = heap->config.options[OPTION_QUICK];
-    return (uint64_t)size << 16 |
-           (depth * size <= QUICK_BYTES ? depth : (uint32_t)QUICK_BYTES / (uint32_t)size);
+    return (uint64_t)size << 16 | heap->config.options[OPTION_QUICK];
 }
 
 static ALWAYS_INLINE size_t quick_top(uint64_t head)

@@ -16,7 +16,8 @@
 #include <string.h>
 
 enum { TURNS = 20, RUNS_PER_TURN = 5, SPARE_BYTES = 64 << 10, SEARCH_STEP = 16 };
-enum { BINS, GLIBC, JEMALLOC, MIMALLOC, TCMALLOC, ALLOCATORS };
+/* BINS starts each run with a new heap. KEPT, as the peers do, goes on with the one it has. */
+enum { BINS, KEPT, GLIBC, JEMALLOC, MIMALLOC, TCMALLOC, ALLOCATORS };
 
 struct allocator {
     const char *name;
@@ -87,6 +88,11 @@ static size_t smallest_heap(const struct allocator *bins, const struct workload 
     return enough;
 }
 
+static int column_width(const struct allocator *allocator)
+{
+    return (int)strlen(allocator->name) + 1;
+}
+
 static void measure(const struct allocator *allocators, struct workload *workload,
                     struct totals *totals)
 {
@@ -109,10 +115,10 @@ static void measure(const struct allocator *allocators, struct workload *workloa
     size_t smallest = smallest_heap(&allocators[BINS], workload, blocks, region, heap_size);
     double utilisation = 100 * (double)workload->peak / (double)smallest;
 
-    printf("%-14s %7zu %6.1f", workload->name, workload->count,
+    printf("%-14s %6zu %5.1f", workload->name, workload->count,
            least[BINS] * 1e9 / (double)workload->count);
     for (int which = 0; which < ALLOCATORS; which++) {
-        printf(" %8.2f", least[which] / least[MIMALLOC]);
+        printf(" %*.2f", column_width(&allocators[which]), least[which] / least[MIMALLOC]);
         totals->log_ratios[which] += log(least[which] / least[MIMALLOC]);
     }
     printf(" %5.1f%%\n", utilisation);
@@ -128,6 +134,7 @@ int main(int argc, char **argv)
 {
     const struct allocator allocators[ALLOCATORS] = {
         [BINS] = {"bins", mem_alloc, mem_realloc, mem_free},
+        [KEPT] = {"kept", mem_alloc, mem_realloc, mem_free},
         [GLIBC] = {"glibc", malloc, realloc, free},
         [JEMALLOC] = load_peer("jemalloc", "libjemalloc.so.2", ""),
         [MIMALLOC] = load_peer("mimalloc", "libmimalloc.so", "mi_"),
@@ -136,9 +143,9 @@ int main(int argc, char **argv)
     if (mem_design("bins") != 0)
         give_up("bins", "no such design");
 
-    printf("%-14s %7s %6s", "workload", "ops", "ns/op");
+    printf("%-14s %6s %5s", "workload", "ops", "ns/op");
     for (int which = 0; which < ALLOCATORS; which++)
-        printf(" %8s", allocators[which].name);
+        printf(" %*s", column_width(&allocators[which]), allocators[which].name);
     printf(" %6s\n", "util");
 
     struct totals totals = {0};
@@ -150,9 +157,10 @@ int main(int argc, char **argv)
     for (size_t i = 0; argc == 1 && workload_generate(&workload, i); i++)
         measure(allocators, &workload, &totals);
 
-    printf("%-29s", "mean");
+    printf("%-27s", "mean");
     for (int which = 0; which < ALLOCATORS; which++)
-        printf(" %8.2f", exp(totals.log_ratios[which] / totals.count));
+        printf(" %*.2f", column_width(&allocators[which]),
+               exp(totals.log_ratios[which] / totals.count));
     printf(" %5.1f%%\n", totals.utilisation / totals.count);
     return EXIT_SUCCESS;
 }
