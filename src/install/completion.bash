@@ -1,5 +1,5 @@
-# Bash completion for memshell. Commands, designs, fits and options are asked of the program, so
-# that they cannot fall out of step with it.
+# Bash completion for memshell. Commands, designs and options are asked of the program, so that
+# they cannot fall out of step with it.
 
 # _memshell_names PROGRAM COMMAND: the names that a listing command gives.
 _memshell_names() {
@@ -30,7 +30,7 @@ _memshell() {
     --size | --width | --use | -c) ;;
     *)
         if [[ $current == -* ]]; then
-            words=$("$program" ${command:+help "$command"} --help </dev/null 2>/dev/null |
+            words=$({ "$program" --help && "$program" help "$command"; } </dev/null 2>/dev/null |
                 grep -oE -- '--[a-z][a-zA-Z-]+' | sort -u)
         elif [[ ! $command ]]; then
             words=$(_memshell_names "$program" help)
