@@ -38,7 +38,8 @@ static void bind_name(struct model *model, text_id name, block_id id, struct eff
 /* Takes the allocator's answer to a request for the block. */
 static void settle(struct model *model, const struct op *op, size_t address, struct effect *effect)
 {
-    effect->no_room = model->tally.no_room = address == MEM_NONE;
+    effect->no_room = address == MEM_NONE;
+    model->tally.last_result = address;
     model->tally.failed += effect->no_room;
     if (!effect->no_room) {
         place_block(model, effect->id, address);
@@ -66,6 +67,12 @@ static void allocate(struct model *model, const struct op *op, size_t index, str
 
 static void reallocate(struct model *model, const struct op *op, struct effect *effect)
 {
+    /* Under another design the block may have found room and been freed, where here it was NULL. */
+    if (model_block(model, op->block)->freed != 0) {
+        struct block *block = edit_block(model, op->block);
+        block->address = MEM_NONE;
+        block->freed = 0;
+    }
     size_t address = model_block(model, op->block)->address;
     if (address != MEM_NONE)
         effect->old = mem_heap_block_of(model->heap, address);

@@ -111,6 +111,14 @@ size_t journal_step_end(const struct journal *journal, size_t index)
     return index;
 }
 
+size_t journal_step_number(const struct journal *journal, size_t index)
+{
+    size_t number = 0;
+    for (size_t i = 1; i <= index; i++)
+        number += journal->ops[i].starts_step;
+    return number;
+}
+
 /* Several setups share a driver when `init` follows `use`. */
 static bool driver_is_new(const struct journal *journal, size_t setup)
 {

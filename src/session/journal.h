@@ -114,6 +114,9 @@ const char *journal_source_name(const struct journal *journal, uint16_t source);
 size_t journal_step_start(const struct journal *journal, size_t index);
 size_t journal_step_end(const struct journal *journal, size_t index);
 
+/* The number of that step, from 1. The shell's first heap is step 0. */
+size_t journal_step_number(const struct journal *journal, size_t index);
+
 void journal_free(struct journal *journal);
 
 #endif

@@ -31,9 +31,9 @@ struct tally {
     struct settings settings;
     size_t block_count; /* numbers given out */
     size_t live_count;
-    size_t failed; /* requests that found no room */
-    bool no_room;  /* the last request was one of them */
-    bool faulted;  /* a driver's allocator has done something wrong */
+    size_t failed;      /* requests that found no room */
+    size_t last_result; /* the address that the last request got */
+    bool faulted;       /* a driver's allocator has done something wrong */
 };
 
 /* What undo needs in order to take back recent operations; see trail.h. */

@@ -1,0 +1,198 @@
+#include "view/compare.h"
+
+#include "session/script.h"
+#include "view/amount.h"
+#include "view/map.h"
+#include "view/table.h"
+
+#include <inttypes.h>
+
+static const struct layout *layout_of(const struct contest *contest, size_t index)
+{
+    return model_layout((struct model *)&contest->entrants[index]);
+}
+
+static bool is_exam(const struct contest *contest)
+{
+    return contest->entrants[0].setup.hole_count != 0;
+}
+
+static void draw_bars(struct canvas *canvas, const struct contest *contest)
+{
+    size_t margin = 0;
+    for (size_t i = 0; i < contest->count; i++)
+        margin = max_size(margin, strlen(entrant_name(contest, i)) + 1);
+    const struct layout *first = layout_of(contest, 0);
+    struct amount end = amount(first, first->size);
+    if (margin + 2 + end.length <= canvas->width)
+        buffer_printf(&canvas->text, "%*s0%*s\n", (int)margin, "",
+                      (int)(canvas->width - margin - 1), end.text);
+    for (size_t i = 0; i < contest->count; i++) {
+        buffer_printf(&canvas->text, "%-*s", (int)margin, entrant_name(contest, i));
+        draw_bar(canvas, layout_of(contest, i), canvas->width - margin);
+        end_line(canvas);
+    }
+}
+
+static void add_place(struct buffer *out, const struct contest *contest, size_t index,
+                      size_t address)
+{
+    size_t hole = model_hole_at(&contest->entrants[index], address);
+    if (address == MEM_NONE)
+        buffer_text(out, is_exam(contest) ? "must wait" : "no room");
+    else if (hole != 0)
+        buffer_printf(out, "hole %zu", hole);
+    else
+        buffer_text(out, amount(layout_of(contest, index), address).text);
+}
+
+/* Where each request went: the answer to an exam question. */
+static void draw_placings(struct canvas *canvas, const struct contest *contest)
+{
+    struct column columns[MOST_COLUMNS] = {{"request", false, 0}};
+    struct table table = {.columns = columns, .column_count = contest->count + 1};
+    struct buffer cell = {0};
+    for (size_t i = 0; i < contest->count; i++)
+        columns[i + 1] = (struct column){entrant_name(contest, i), !is_exam(contest), 0};
+    for (size_t row = 0; row < contest->request_count; row++) {
+        const struct placing *placing = &contest->placings[row];
+        const struct op *op = &contest->session->journal.ops[placing->op];
+        const char *name = journal_text(&contest->session->journal, op->text);
+        table_cell(&table, "%s%s%s%s", op->kind == OP_REALLOC ? "realloc " : "",
+                   name != NULL ? name : "", name != NULL ? " " : "",
+                   amount(layout_of(contest, 0), op_request(op)).text);
+        for (size_t i = 0; i < contest->count; i++) {
+            cell.length = 0;
+            add_place(&cell, contest, i, placing->addresses[i]);
+            table_cell_in(&table, placing->addresses[i] == MEM_NONE ? INK_CHANGED : INK_PLAIN,
+                          buffer_string(&cell));
+        }
+    }
+    buffer_free(&cell);
+    table_print(canvas, &table);
+}
+
+static void add_holes_left(struct table *table, const struct layout *layout)
+{
+    struct buffer cell = {0};
+    for (size_t i = 0; i < layout->count; i++)
+        if (layout->blocks[i].state == MEM_FREE)
+            buffer_printf(&cell, "%s%s", cell.length != 0 ? " " : "",
+                          amount(layout, layout->blocks[i].size).text);
+    table_cell_in(table, INK_PLAIN, buffer_string(&cell));
+    buffer_free(&cell);
+}
+
+static void draw_figures(struct canvas *canvas, const struct contest *contest)
+{
+    static const struct column COLUMNS[] = {{"design", false, 0},  {"fit", false, 0},
+                                            {"failed", true, 0},   {"free", true, 1},
+                                            {"largest", true, 0},  {"fragmentation", true, 3},
+                                            {"examined", true, 2}, {"holes left", false, 0}};
+    struct table table = TABLE_OF(COLUMNS);
+    for (size_t i = 0; i < contest->count; i++) {
+        const struct model *model = &contest->entrants[i];
+        const struct layout *layout = layout_of(contest, i);
+        table_cell_in(&table, INK_PLAIN, contest->of_fits ? "" : model_design(model)->name);
+        table_cell_in(&table, INK_PLAIN, fit_name(model_fit(model)));
+        table_cell(&table, "%zu", model->tally.failed);
+        table_cell_in(&table, INK_PLAIN, amount(layout, layout->stats.free_bytes).text);
+        table_cell_in(&table, INK_PLAIN, amount(layout, layout->stats.largest_free).text);
+        if (is_exam(contest))
+            table_cell_in(&table, INK_PLAIN, "");
+        else
+            table_cell(&table, "%u%%", percent(fragmentation(&layout->stats)));
+        table_cell(&table, "%" PRIu64, mem_heap_examined(model->heap));
+        if (is_exam(contest))
+            add_holes_left(&table, layout);
+        else
+            table_cell_in(&table, INK_PLAIN, "");
+    }
+    table_print(canvas, &table);
+}
+
+static void add_step(struct buffer *out, const struct contest *contest, size_t op)
+{
+    const struct journal *journal = &contest->session->journal;
+    buffer_printf(out, "step %zu (", journal_step_number(journal, op));
+    script_op(out, journal, &journal->ops[op]);
+    buffer_text(out, "): ");
+}
+
+static void say_parting(struct canvas *canvas, const struct contest *contest)
+{
+    struct buffer text = {0};
+    buffer_text(&text, contest->parting.op != 0 ? "they part at " : "they agree on every step");
+    if (contest->parting.op != 0)
+        add_step(&text, contest, contest->parting.op);
+    for (size_t i = 0; i < contest->count && contest->parting.op != 0; i++) {
+        buffer_printf(&text, "%s%s → ", i != 0 ? ", " : "", entrant_name(contest, i));
+        add_place(&text, contest, i, contest->parting.addresses[i]);
+    }
+    say(canvas, "%s", buffer_string(&text));
+
+    const struct placing *defeat = &contest->first_defeat;
+    if (defeat->op != 0 && defeat->op != contest->parting.op) {
+        text.length = 0;
+        buffer_text(&text, "some first fail at ");
+        add_step(&text, contest, defeat->op);
+        buffer_text(&text, "no room under");
+        for (size_t i = 0, named = 0; i < contest->count; i++)
+            if (defeat->addresses[i] == MEM_NONE)
+                buffer_printf(&text, "%s %s", named++ != 0 ? "," : "", entrant_name(contest, i));
+        say(canvas, "%s", buffer_string(&text));
+    }
+    for (size_t i = 0; i < contest->absent_count; i++)
+        say(canvas, "%s is left out: it cannot have a heap of this size", contest->absent[i]);
+    buffer_free(&text);
+}
+
+static void compare_text(struct canvas *canvas, const void *result)
+{
+    const struct contest *contest = result;
+    draw_bars(canvas, contest);
+    end_line(canvas);
+    if (is_exam(contest) && contest->request_count != 0 &&
+        contest->request_count <= MOST_PLACINGS) {
+        draw_placings(canvas, contest);
+        end_line(canvas);
+    }
+    draw_figures(canvas, contest);
+    say_parting(canvas, contest);
+}
+
+static void json_holes(struct json *json, const struct layout *layout)
+{
+    json_open_array(json, "holes");
+    for (size_t i = 0; i < layout->count; i++)
+        if (layout->blocks[i].state == MEM_FREE)
+            json_number(json, NULL, layout->blocks[i].size);
+    json_close_array(json);
+}
+
+static void compare_json(struct json *json, const void *result)
+{
+    const struct contest *contest = result;
+    const struct journal *journal = &contest->session->journal;
+    json_open_array(json, "rows");
+    for (size_t i = 0; i < contest->count; i++) {
+        const struct model *model = &contest->entrants[i];
+        const struct layout *layout = layout_of(contest, i);
+        json_open_object(json, NULL);
+        json_string(json, "design", model_design(model)->name);
+        json_string(json, "fit", fit_name(model_fit(model)));
+        json_number(json, "failed", model->tally.failed);
+        json_number(json, "free", layout->stats.free_bytes);
+        json_number(json, "largest_free", layout->stats.largest_free);
+        json_number(json, "examined", mem_heap_examined(model->heap));
+        if (is_exam(contest))
+            json_holes(json, layout);
+        json_close_object(json);
+    }
+    json_close_array(json);
+    json_offset(json, "part_at",
+                contest->parting.op != 0 ? journal_step_number(journal, contest->parting.op)
+                                         : MEM_NONE);
+}
+
+const struct view COMPARE_VIEW = {.asked = true, .text = compare_text, .json = compare_json};

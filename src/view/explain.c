@@ -1,0 +1,346 @@
+#include "view/explain.h"
+
+#include "view/amount.h"
+#include "view/damage.h"
+#include "view/table.h"
+
+#include <inttypes.h>
+
+struct teller {
+    const struct account *account;
+    const struct moment *moment;
+    account_listener *listen;
+    void *context;
+    size_t need;
+    struct buffer text;
+};
+
+static void tell(struct teller *teller, const char *verb, const struct moment *moment)
+{
+    teller->listen(teller->context, verb, buffer_string(&teller->text), moment);
+    teller->text.length = 0;
+}
+
+static void remark(struct teller *teller, const char *verb, const char *text)
+{
+    teller->listen(teller->context, verb, text, NULL);
+}
+
+static struct amount number(const struct teller *teller, size_t bytes)
+{
+    return amount(&teller->account->scale, bytes);
+}
+
+static void add_block(struct teller *teller, size_t start, size_t size)
+{
+    buffer_printf(&teller->text, "%s at %s", in_bytes(&teller->account->scale, size).text,
+                  number(teller, start).text);
+}
+
+/* The next moment of that kind in this part of the operation: up to the next search or free. */
+static const struct moment *upcoming(const struct teller *teller, enum mem_event_kind kind)
+{
+    const struct moment *end = teller->account->moments + teller->account->count;
+    for (const struct moment *at = teller->moment + 1; at < end; at++) {
+        if (at->event.kind == kind)
+            return at;
+        if (at->event.kind == MEM_EVENT_RELEASED || at->event.kind == MEM_EVENT_SIZED)
+            break;
+    }
+    return NULL;
+}
+
+static void tell_size(struct teller *teller, const struct mem_event *event)
+{
+    const struct mem_geometry *cost = &teller->account->geometry;
+    struct buffer *text = &teller->text;
+    size_t overhead = cost->header + cost->footer;
+    size_t payload = event->size - overhead;
+    teller->need = event->size;
+    buffer_text(text, number(teller, event->other_size).text);
+    if (event->size == SIZE_MAX) {
+        buffer_text(text, " is more than any heap holds");
+    } else if (payload != event->other_size || overhead != 0) {
+        if (payload != event->other_size)
+            buffer_printf(text, " → %s", number(teller, payload).text);
+        if (overhead != 0)
+            buffer_printf(text, " + %zu = %s", overhead, number(teller, event->size).text);
+        buffer_text(text, ": ");
+        if (teller->account->design->is_tree)
+            buffer_printf(text, "the next power of two, at least %zu", cost->align);
+        else if (payload != event->other_size && cost->align > 1)
+            buffer_printf(text, "rounded up %sto a multiple of %zu",
+                          payload % cost->align != 0 ? "to bring the block " : "", cost->align);
+        else if (payload != event->other_size)
+            buffer_text(text, "0 is served as 1");
+        if (overhead != 0)
+            buffer_printf(text, "%s the header%s",
+                          payload != event->other_size ? ", plus" : "the request plus",
+                          cost->footer != 0 ? " and footer" : "");
+    } else {
+        buffer_text(text, ": nothing is added");
+    }
+    tell(teller, "size", teller->moment);
+}
+
+static bool is_summary(const struct moment *moment)
+{
+    return moment->used + moment->too_small + moment->large_enough != 0;
+}
+
+static const char *verdict_on(const struct teller *teller, const struct mem_event *event)
+{
+    const struct moment *chosen = upcoming(teller, MEM_EVENT_CHOSEN);
+    if (!event->is_free)
+        return "in use";
+    if (event->size < teller->need)
+        return "too small";
+    if (chosen == NULL || chosen->event.start == event->start)
+        return "large enough";
+    if (chosen->event.size == event->size)
+        return "large enough, but an equal one came first";
+    return teller->account->fit == FIT_WORST ? "large enough, but not the largest"
+                                             : "large enough, but not the smallest";
+}
+
+static void tell_examined(struct teller *teller, const struct moment *moment)
+{
+    if (is_summary(moment)) {
+        buffer_printf(&teller->text,
+                      "… %zu more:", moment->used + moment->too_small + moment->large_enough);
+        if (moment->used != 0)
+            buffer_printf(&teller->text, " %zu in use,", moment->used);
+        buffer_printf(&teller->text, " %zu too small, %zu large enough", moment->too_small,
+                      moment->large_enough);
+        tell(teller, "examine", moment);
+        return;
+    }
+    if (!moment->event.is_free && moment->id != NO_BLOCK)
+        buffer_printf(&teller->text, "#%" PRIu32 ", ", moment->id);
+    add_block(teller, moment->event.start, moment->event.size);
+    buffer_printf(&teller->text, ": %s", verdict_on(teller, &moment->event));
+    tell(teller, "examine", moment);
+}
+
+static void tell_chosen(struct teller *teller, const struct mem_event *event)
+{
+    static const char *const REASONS[FIT_COUNT] = {
+        [FIT_FIRST] = "the first that is large enough",
+        [FIT_NEXT] = "the first that is large enough, from where the last search chose",
+        [FIT_BEST] = "the smallest that is large enough",
+        [FIT_WORST] = "the largest"};
+    const struct account *account = teller->account;
+    add_block(teller, event->start, event->size);
+    if (account->fit != FIT_OWN || account->design->is_tree)
+        buffer_printf(&teller->text, ": %s",
+                      account->fit != FIT_OWN ? REASONS[account->fit] : account->design->search);
+    tell(teller, "choose", teller->moment);
+
+    if (upcoming(teller, MEM_EVENT_SPLIT) != NULL || event->size < teller->need)
+        return;
+    if (event->size == teller->need)
+        buffer_text(&teller->text, "no: it fits exactly");
+    else
+        buffer_printf(&teller->text,
+                      "no: a rest of %zu is less than the %zu that a block takes, so it stays in",
+                      event->size - teller->need, account->geometry.min_split);
+    tell(teller, "split", NULL);
+}
+
+static void tell_released(struct teller *teller, const struct moment *moment)
+{
+    const struct account *account = teller->account;
+    if (moment->id != NO_BLOCK)
+        buffer_printf(&teller->text, "#%" PRIu32 ", ", moment->id);
+    add_block(teller, moment->event.start, moment->event.size);
+    tell(teller, "free", moment);
+    if (!account->merging)
+        remark(teller, "merge", "no: merging is off");
+    else if (account->fit != FIT_OWN && account->dropped == 0 &&
+             upcoming(teller, MEM_EVENT_MERGED) == NULL)
+        remark(teller, "merge", "no: it finds no free neighbour");
+}
+
+static void tell_wrote(struct teller *teller, const struct mem_event *event)
+{
+    const struct mem_field *field = &event->field;
+    buffer_text(&teller->text, field->name);
+    if (field->offset == MEM_NONE)
+        buffer_text(&teller->text, ", outside the heap");
+    else if (event->start != MEM_NONE)
+        buffer_printf(&teller->text, " of the block at %s", number(teller, event->start).text);
+    buffer_printf(&teller->text, ": %s → %s", field_value_text(field, event->old_value).text,
+                  field_value_text(field, field->value).text);
+    tell(teller, "write", teller->moment);
+}
+
+static void tell_moment(struct teller *teller, const struct moment *moment)
+{
+    const struct mem_event *event = &moment->event;
+    struct buffer *text = &teller->text;
+    teller->moment = moment;
+    switch (event->kind) {
+    case MEM_EVENT_SIZED:
+        tell_size(teller, event);
+        break;
+    case MEM_EVENT_EXAMINED:
+        tell_examined(teller, moment);
+        break;
+    case MEM_EVENT_CHOSEN:
+        tell_chosen(teller, event);
+        break;
+    case MEM_EVENT_SPLIT:
+        buffer_text(text, "keep ");
+        add_block(teller, event->start, event->size);
+        buffer_text(text, "; the rest, ");
+        add_block(teller, event->other_start, event->other_size);
+        buffer_text(text, ", is free");
+        tell(teller, "split", moment);
+        break;
+    case MEM_EVENT_RELEASED:
+        tell_released(teller, moment);
+        break;
+    case MEM_EVENT_PASSED:
+        buffer_printf(text, "the %s, past %zu entr%s", event->note, event->size,
+                      event->size == 1 ? "y" : "ies");
+        tell(teller, "walk", moment);
+        break;
+    case MEM_EVENT_MERGED:
+        add_block(teller, event->start, event->size);
+        buffer_text(text, " + ");
+        add_block(teller, event->other_start, event->other_size);
+        buffer_printf(text, " = %s", number(teller, event->size + event->other_size).text);
+        tell(teller, "merge", moment);
+        break;
+    case MEM_EVENT_WROTE:
+        tell_wrote(teller, event);
+        break;
+    case MEM_EVENT_COPIED:
+        buffer_printf(text, "%s from address %s to %s",
+                      in_bytes(&teller->account->scale, event->size).text,
+                      number(teller, event->start).text, number(teller, event->other_start).text);
+        tell(teller, "copy", moment);
+        break;
+    case MEM_EVENT_NOTE:
+        if (event->size != 0) {
+            buffer_text(text, "the block of ");
+            add_block(teller, event->start, event->size);
+            buffer_char(text, ' ');
+        }
+        buffer_text(text, event->note);
+        tell(teller, "note", moment);
+        break;
+    }
+}
+
+static const char *conclusion(const struct account *account)
+{
+    if (account->kind == OP_WRITE || account->kind == OP_FILL)
+        return "the allocator takes no part in a write, and so cannot stop one that goes too far";
+    if (account->no_room)
+        return "no free block is large enough: the result is NULL";
+    if (account->kind == OP_CALLOC)
+        return "the payload is then set to zero";
+    if (account->kind == OP_REALLOC && account->count == 1)
+        return "the block stays as it is: it is large enough, and has no rest worth splitting off";
+    return account->count == 0 ? "the allocator had nothing to do" : NULL;
+}
+
+void tell_account(const struct account *account, account_listener *listen, void *context)
+{
+    struct teller teller = {.account = account, .listen = listen, .context = context};
+    if (account->foreign) {
+        remark(&teller, "note",
+               "this allocator is your own, and has no observer; dump shows its bytes");
+        return;
+    }
+    for (size_t i = 0; i < account->count; i++)
+        tell_moment(&teller, &account->moments[i]);
+    if (account->dropped != 0) {
+        buffer_printf(&teller.text, "… and %zu more events", account->dropped);
+        tell(&teller, "note", NULL);
+    }
+    if (conclusion(account) != NULL)
+        remark(&teller, "note", conclusion(account));
+    buffer_free(&teller.text);
+}
+
+static void add_row(void *table, const char *verb, const char *text, const struct moment *moment)
+{
+    bool is_detail = moment != NULL && moment->event.kind == MEM_EVENT_WROTE;
+    char lead[16] = "  ";
+    strncat(lead, verb, sizeof lead - strlen(lead) - 1);
+    table_cell_in(table, is_detail ? INK_DIM : INK_USED, lead);
+    table_cell_in(table, INK_PLAIN, text);
+}
+
+void say_account(struct canvas *canvas, const struct account *account)
+{
+    static const struct column COLUMNS[] = {{"", false, 0}, {"", false, 0}};
+    struct table table = TABLE_OF(COLUMNS);
+    table.untitled = true;
+    tell_account(account, add_row, &table);
+    table_print(canvas, &table);
+}
+
+static void explain_text(struct canvas *canvas, const void *result)
+{
+    const struct explanation *explanation = result;
+    if (explanation->earlier != 0)
+        say(canvas, "%s took %zu operations; the last %zu were:", explanation->step,
+            explanation->earlier + explanation->count, explanation->count);
+    for (size_t i = 0; i < explanation->count; i++) {
+        const struct account *account = &explanation->accounts[i];
+        if (account->kind <= OP_REALLOC && account->fit != FIT_OWN)
+            say_in(canvas, INK_STRONG, "%s, by %s fit over %s:", explanation->commands[i].data,
+                   fit_name(account->fit), account->design->search);
+        else
+            say_in(canvas, INK_STRONG, "%s:", explanation->commands[i].data);
+        say_account(canvas, account);
+    }
+    if (explanation->model->damage_count != 0)
+        say_damage(canvas, model_layout(explanation->model));
+}
+
+static void add_event(void *context, const char *verb, const char *text,
+                      const struct moment *moment)
+{
+    struct json *json = context;
+    const struct mem_event *event = moment != NULL && !is_summary(moment) ? &moment->event : NULL;
+    json_open_object(json, NULL);
+    json_string(json, "event", moment != NULL ? verb : "note");
+    if (event != NULL && event->kind == MEM_EVENT_SIZED) {
+        json_number(json, "requested", event->other_size);
+        json_offset(json, "size", event->size);
+    } else if (event != NULL && event->kind == MEM_EVENT_WROTE) {
+        json_offset(json, "start", event->start);
+        json_string(json, "field", event->field.name);
+        json_offset(json, "offset", event->field.offset);
+        json_field_value(json, "old", &event->field, event->old_value);
+        json_field_value(json, "new", &event->field, event->field.value);
+    } else if (event != NULL && event->kind != MEM_EVENT_PASSED && event->size != 0) {
+        json_number(json, "start", event->start);
+        json_number(json, "size", event->size);
+    }
+    if (event != NULL && (event->kind == MEM_EVENT_SPLIT || event->kind == MEM_EVENT_MERGED)) {
+        json_number(json, "other_start", event->other_start);
+        json_number(json, "other_size", event->other_size);
+    }
+    struct buffer line = {0};
+    buffer_printf(&line, "%s: %s", verb, text);
+    json_string(json, "text", buffer_string(&line));
+    buffer_free(&line);
+    json_close_object(json);
+}
+
+static void explain_json(struct json *json, const void *result)
+{
+    const struct explanation *explanation = result;
+    json_string(json, "step", explanation->step);
+    json_open_array(json, "events");
+    for (size_t i = 0; i < explanation->count; i++)
+        tell_account(&explanation->accounts[i], add_event, json);
+    json_close_array(json);
+}
+
+const struct view EXPLAIN_VIEW = {.asked = true, .text = explain_text, .json = explain_json};
