@@ -40,6 +40,7 @@ $(BUILD)/$(SHARED_LIBRARY): $(BUILD)/libmemshell.o
 
 # ---- Installing ----
 
+LIBRARIES = $(BUILD)/libmemshell.a $(filter %.so %.so.$(VERSION),$(EXTRA_TARGETS))
 PKG_CONFIG_FILE = $(DESTDIR)$(LIBDIR)/pkgconfig/memshell.pc
 COMPLETION_FILE = $(DESTDIR)$(DATADIR)/bash-completion/completions/memshell
 HEADER_FOLDER = $(DESTDIR)$(INCLUDEDIR)/memshell
@@ -61,7 +62,7 @@ install: all
 	    'Libs: -L$${libdir}$(RUN_PATH) -lmemshell' | { \
 	    umask 022 && mkdir -p '$(DESTDIR)$(LIBDIR)/pkgconfig' && cat >'$(PKG_CONFIG_FILE)'; }
 	$(call place,755,$(DESTDIR)$(BINDIR),$(BUILD)/memshell)
-	$(call place,644,$(DESTDIR)$(LIBDIR),$(BUILD)/libmemshell.a $(filter %.so %.so.$(VERSION),$(EXTRA_TARGETS)))
+	$(call place,644,$(DESTDIR)$(LIBDIR),$(LIBRARIES))
 ifneq ($(SYSTEM),Darwin)
 	ln -sf $(SHARED_LIBRARY) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
 	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libmemshell.so'
@@ -69,7 +70,8 @@ endif
 	$(call place,644,$(HEADER_FOLDER),$(wildcard include/*.h))
 	$(call place,644,$(DESTDIR)$(MANDIR)/man1,$(wildcard docs/*.1))
 	$(call place,644,$(DOC_FOLDER),$(wildcard README.md))
-	$(call place,644,$(DOC_FOLDER)/docs,$(wildcard docs/*.*))
+	umask 022 && mkdir -p '$(DOC_FOLDER)' && cp -R docs '$(DOC_FOLDER)'
+	chmod -R a+rX '$(DOC_FOLDER)'
 	umask 022 && mkdir -p '$(DESTDIR)$(DATADIR)/bash-completion/completions'
 	install -m 644 src/install/completion.bash '$(COMPLETION_FILE)'
 

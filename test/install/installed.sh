@@ -64,7 +64,7 @@ use_program() {
 
 # What the two headers declare, and what a library defines for others.
 declared() {
-    cc -E -P "$1/include/memshell/mem_heap.h" | grep -v '^typedef' |
+    cc -E -P "$1/include/memshell/mem_heap.h" | grep -vE '^(typedef|static inline)' |
         grep -oE '\bmem_[a-z_]+\(|\bmem_fit_[a-z]+;' | tr -d '(;' | sort -u
 }
 exported() { nm --defined-only "$@" | awk 'NF == 3 { print $3 }' | sort; }
