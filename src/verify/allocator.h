@@ -1,0 +1,63 @@
+/* A user's allocator: compiled, recognised, and tried out enough to know what may be asked of it. */
+#ifndef VERIFY_ALLOCATOR_H
+#define VERIFY_ALLOCATOR_H
+
+#include "verify/child.h"
+#include "verify/program.h"
+
+enum {
+    HANG_MS = 500, /* a call that takes longer never ends */
+    SMALLEST_HEAP = 64,
+    LARGEST_HEAP = 512 << 20,
+    LARGEST_ALIGN = 4096
+};
+
+struct interface {
+    const char *name;
+    const char *functions[CALL_NONE]; /* by call; NULL where it has none */
+    bool needs_init;
+    uint32_t align;
+    size_t heap_size;
+};
+
+struct allocator {
+    char name[64]; /* that of the first file */
+    struct program program;
+    const struct interface *interface;
+    /* How to run it on the heap that it gets by default, or the only one that it can have. */
+    struct run_setup setup;
+    bool implements[CALL_NONE];
+    bool is_stub[CALL_NONE];
+    bool takes_zero;      /* it does not refuse a request of 0 bytes by an assertion or an exit */
+    size_t stride;        /* how far apart it puts its smallest blocks */
+    
+    const char *array;    /* the name of a MEMORY_ARRAY */
+    struct strings notes; /* worth saying, but no fault */
+    struct child child;   /* for any run that does not linger */
+};
+
+/* `align` 0 is the interface's own. On failure there is nothing to close. */
+bool allocator_open(struct allocator *allocator, const struct recipe *recipe, size_t align,
+                    struct buffer *diagnostics, struct error *error);
+void allocator_close(struct allocator *allocator);
+
+/* A limit on calls that is quick to reach, and yet ample for those of a run that has been seen. */
+static inline uint32_t quick_limit(const struct run_report *report)
+{
+    return report->slowest_ms < HANG_MS / 4 ? 3 * TICK_MS + 3 * report->slowest_ms : HANG_MS;
+}
+
+/* Whether the heap is in the user's own files, so that its size cannot be chosen. */
+static inline bool allocator_owns_heap(const struct allocator *allocator)
+{
+    return allocator->setup.memory != MEMORY_SUPPLIED;
+}
+
+/* The setup for a heap of some size. It takes a few runs to learn what such a heap serves. */
+bool allocator_setup_for(struct allocator *allocator, size_t heap_size, struct run_setup *setup,
+                         struct error *error);
+
+/* For allocator_open: the part that takes running the allocator. */
+bool allocator_probe(struct allocator *allocator, struct error *error);
+
+#endif

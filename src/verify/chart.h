@@ -1,0 +1,39 @@
+/*
+ * A map of a heap whose headers we cannot read. The used blocks are the payloads that we were
+ * given. The free ones are those that mem_show lists; without it, the gaps that look free.
+ */
+#ifndef VERIFY_CHART_H
+#define VERIFY_CHART_H
+
+#include "session/layout.h"
+#include "verify/child.h"
+
+struct plot {
+    size_t address, usable, requested;
+    uint32_t block;
+    bool follows_hole; /* a payload has been freed in the gap before it */
+};
+
+/* Set the first two members, and zero the rest. It must not be moved once it has been drawn. */
+struct chart {
+    size_t heap_size;
+    size_t stride;
+    struct plot *plots; /* the live blocks, by address */
+    size_t count, capacity;
+    size_t *addresses; /* by number; a freed block keeps its last */
+    size_t address_capacity;
+    struct layout layout;
+};
+
+/* Enters the result of a step that ran without a fault. */
+void chart_apply(struct chart *chart, const struct run_step *step);
+
+/* The live block at an address, or NULL. */
+const struct plot *chart_find(const struct chart *chart, size_t address);
+
+/* Fills chart->layout. `shown` is a child whose last step was a RUN_SHOW that worked, or NULL. */
+void chart_draw(struct chart *chart, size_t extent, const struct child *shown);
+
+void chart_release(struct chart *chart);
+
+#endif

@@ -1,0 +1,173 @@
+#include "verify/process.h"
+
+#include "base/signals.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+extern char **environ; /* NOLINT(readability-redundant-declaration): only glibc declares it */
+
+const char *strings_add(struct strings *strings, const char *format, ...)
+{
+    struct buffer text = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(&text, format, arguments);
+    va_end(arguments);
+    RESERVE(strings->items, strings->capacity, strings->count + 2);
+    strings->items[strings->count++] = buffer_string(&text);
+    strings->items[strings->count] = NULL;
+    return text.data;
+}
+
+void strings_add_all(struct strings *strings, const char *const *items, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        strings_add(strings, "%s", items[i]);
+}
+
+void strings_free(struct strings *strings)
+{
+    for (size_t i = 0; i < strings->count; i++)
+        free(strings->items[i]);
+    free(strings->items);
+    *strings = (struct strings){0};
+}
+
+uint64_t clock_ms(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+}
+
+bool fail_interrupted(struct error *error)
+{
+    return fail_with(error, ERROR_LIMIT, "interrupted");
+}
+
+static int spawn(pid_t *pid, const struct launch *launch, const posix_spawn_file_actions_t *actions)
+{
+    struct strings environment = {0};
+    if (launch->temporary_folder != NULL) {
+        strings_add(&environment, "TMPDIR=%s", launch->temporary_folder);
+        for (char **entry = environ; *entry != NULL; entry++)
+            if (strncmp(*entry, "TMPDIR=", strlen("TMPDIR=")) != 0)
+                strings_add(&environment, "%s", *entry);
+    }
+
+    /* In its own group it does not hear Ctrl-C, and can be ended together with its children. */
+    posix_spawnattr_t attributes;
+    sigset_t signals;
+    posix_spawnattr_init(&attributes);
+    sigemptyset(&signals);
+    posix_spawnattr_setsigmask(&attributes, &signals);
+    sigaddset(&signals, SIGCHLD);
+    posix_spawnattr_setsigdefault(&attributes, &signals);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK |
+                                              POSIX_SPAWN_SETSIGDEF);
+    int reason = posix_spawnp(pid, launch->argv[0], actions, &attributes, launch->argv,
+                              environment.count != 0 ? environment.items : environ);
+    posix_spawnattr_destroy(&attributes);
+    strings_free(&environment);
+    return reason;
+}
+
+/* Descriptors are first copied out of the way, since one may sit where another must go. */
+static int spawn_with_fds(pid_t *pid, const struct launch *launch, int output)
+{
+    int copies[1 + MOST_PASSED_FDS];
+    int reason = 0;
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    for (size_t i = 0; i <= launch->fd_count; i++) {
+        copies[i] = fcntl(i == 0 ? output : launch->fds[i - 1], F_DUPFD_CLOEXEC,
+                          FIRST_PASSED_FD + MOST_PASSED_FDS);
+        if (copies[i] < 0)
+            reason = errno;
+        else
+            posix_spawn_file_actions_adddup2(&actions, copies[i], STDERR_FILENO + (int)i);
+    }
+    posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
+    if (reason == 0)
+        reason = spawn(pid, launch, &actions);
+    posix_spawn_file_actions_destroy(&actions);
+    for (size_t i = 0; i <= launch->fd_count; i++)
+        if (copies[i] >= 0)
+            close(copies[i]);
+    return reason;
+}
+
+bool process_start(struct process *process, const struct launch *launch, struct error *error)
+{
+    *process = (struct process){0};
+    int ends[2];
+    if (pipe(ends) != 0)
+        return fail_with(error, ERROR_IO, "cannot make a pipe: %s", strerror(errno));
+    (void)fcntl(ends[0], F_SETFD, FD_CLOEXEC);
+    (void)fcntl(ends[1], F_SETFD, FD_CLOEXEC);
+    (void)fcntl(ends[0], F_SETFL, O_NONBLOCK);
+
+    pid_t pid = 0;
+    int reason = spawn_with_fds(&pid, launch, ends[1]);
+    close(ends[1]);
+    if (reason == 0) {
+        *process = (struct process){pid, ends[0]};
+        return true;
+    }
+    close(ends[0]);
+    error_set(error, ERROR_IO, "cannot run %s: %s", launch->argv[0], strerror(reason));
+    errno = reason;
+    return false;
+}
+
+ssize_t process_read(const struct process *process, struct buffer *output)
+{
+    ssize_t length = read(process->output, buffer_room(output, OUTPUT_LIMIT), OUTPUT_LIMIT);
+    if (length > 0)
+        output->length += (size_t)length;
+    return length;
+}
+
+static int reap(struct process *process)
+{
+    int status = 0;
+    while (waitpid(process->pid, &status, 0) < 0 && errno == EINTR)
+        continue;
+    close(process->output);
+    *process = (struct process){0};
+    return status;
+}
+
+int process_stop(struct process *process)
+{
+    if (process->pid == 0)
+        return 0;
+    kill(-process->pid, SIGKILL);
+    return reap(process);
+}
+
+bool process_finish(struct process *process, struct buffer *output, bool *succeeded,
+                    struct error *error)
+{
+    uint64_t deadline = clock_ms() + TOOL_SECONDS * UINT64_C(1000);
+    while (process_read(process, output) != 0) {
+        output->length = min_size(output->length, OUTPUT_LIMIT);
+        if (interrupted() || clock_ms() > deadline) {
+            process_stop(process);
+            return interrupted() ? fail_interrupted(error)
+                                 : fail_with(error, ERROR_LIMIT,
+                                             "compiling took more than %d seconds", TOOL_SECONDS);
+        }
+        poll(&(struct pollfd){.fd = process->output, .events = POLLIN}, 1, 100);
+    }
+    *succeeded = reap(process) == 0;
+    return true;
+}

@@ -1,0 +1,43 @@
+/* A user's files, compiled and linked with the harness. */
+#ifndef VERIFY_PROGRAM_H
+#define VERIFY_PROGRAM_H
+
+#include "verify/process.h"
+#include "verify/protocol.h"
+#include "verify/system.h"
+
+enum { SOURCE_FILE_LIMIT = 200 };
+
+struct recipe {
+    struct strings files;
+    struct strings flags; /* for the compiler */
+    bool wants_speed;     /* build an optimised program too */
+};
+
+/* The programs are open files that have been deleted, so nothing is ever left behind. */
+struct program {
+    int fd;       /* unoptimised: it does what the source says, line by line */
+    int quick_fd; /* -1 if there is none */
+    struct symbols symbols;
+};
+
+/* If the compiler refuses, what it said is appended to `diagnostics`. */
+bool program_build(struct program *program, const struct recipe *recipe,
+                   struct buffer *diagnostics, struct error *error);
+void program_close(struct program *program);
+
+/* Whether the program has a function of that name and kind. */
+bool program_has(const struct program *program, const char *name, enum symbol_kind kind);
+
+struct location {
+    char file[256]; /* without its folder; "" if it is not known */
+    char function[64];
+    unsigned long line;
+};
+
+/* The innermost frame of a fault that is in the user's source. It takes addr2line to know. */
+struct location program_locate(const struct program *program, const struct run_fault *fault);
+
+void recipe_free(struct recipe *recipe);
+
+#endif

@@ -1,0 +1,25 @@
+/* Cutting a trial down to the fewest steps, and the smallest sizes, that show a kind of fault. */
+#ifndef VERIFY_SHRINK_H
+#define VERIFY_SHRINK_H
+
+#include "verify/fault.h"
+#include "verify/trial.h"
+
+struct shrinking {
+    struct child *child;
+    struct run_setup setup;
+    enum fault_kind kind;
+    uint64_t deadline; /* by clock_ms */
+    bool timed_out;
+};
+
+/*
+ * The trial must show the fault at its last step, and still does afterwards. Unless time ran out,
+ * no step can then be left out, and no size lowered by one. Fails only as child_start does.
+ */
+bool shrink(struct shrinking *shrinking, struct trial *trial, struct error *error);
+
+/* Drops the steps after the one at which a run met its fault. */
+void trial_end_at(struct trial *trial, const struct run_fault *fault);
+
+#endif

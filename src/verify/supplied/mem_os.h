@@ -1,0 +1,2 @@
+/* Where later editions keep the fits. */
+#include "mem.h"
