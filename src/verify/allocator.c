@@ -109,3 +109,11 @@ void allocator_close(struct allocator *allocator)
     program_close(&allocator->program);
     strings_free(&allocator->notes);
 }
+
+bool allocator_accepts_size(size_t heap_size, struct error *error)
+{
+    return (heap_size >= SMALLEST_HEAP && heap_size <= LARGEST_HEAP) ||
+           fail_with(error, ERROR_LIMIT,
+                     "a heap for your own allocator has from %d bytes to %d MiB", SMALLEST_HEAP,
+                     LARGEST_HEAP >> 20);
+}

@@ -1,4 +1,5 @@
-/* A user's allocator: compiled, recognised, and tried out enough to know what may be asked of it. */
+/* A user's allocator: compiled, recognised, and tried out enough to know what may be asked of it.
+ */
 #ifndef VERIFY_ALLOCATOR_H
 #define VERIFY_ALLOCATOR_H
 
@@ -28,12 +29,12 @@ struct allocator {
     struct run_setup setup;
     bool implements[CALL_NONE];
     bool is_stub[CALL_NONE];
-    bool takes_zero;      /* it does not refuse a request of 0 bytes by an assertion or an exit */
-    size_t stride;        /* how far apart it puts its smallest blocks */
-    
-    const char *array;    /* the name of a MEMORY_ARRAY */
-    struct strings notes; /* worth saying, but no fault */
-    struct child child;   /* for any run that does not linger */
+    bool takes_zero; /* it does not refuse a request of 0 bytes by an assertion or an exit */
+    size_t stride;   /* how far apart it puts its smallest blocks */
+
+    const char *array;        /* the name of a MEMORY_ARRAY */
+    struct string_list notes; /* worth saying, but no fault */
+    struct child child;       /* for any run that does not linger */
 };
 
 /* `align` 0 is the interface's own. On failure there is nothing to close. */
@@ -52,6 +53,9 @@ static inline bool allocator_owns_heap(const struct allocator *allocator)
 {
     return allocator->setup.memory != MEMORY_SUPPLIED;
 }
+
+/* Gives a `limit` error for a heap that no allocator may have. */
+bool allocator_accepts_size(size_t heap_size, struct error *error);
 
 /* The setup for a heap of some size. It takes a few runs to learn what such a heap serves. */
 bool allocator_setup_for(struct allocator *allocator, size_t heap_size, struct run_setup *setup,

@@ -66,7 +66,7 @@ static bool launch(struct child *child, struct error *error)
     char path[FD_PATH_SIZE];
     const int fds[] = {ends[1], child->shared, child->program};
     char *const argv[] = {system_fd_path(PROGRAM_FD, path), NULL};
-    struct launch how = {.argv = argv, .fds = fds, .fd_count = COUNT_OF(fds)};
+    struct invocation how = {.argv = argv, .fds = fds, .fd_count = COUNT_OF(fds)};
     bool started = process_start(&child->process, &how, error);
     if (!started) {
         error_set(error, ERROR_IO, "cannot run the compiled allocator: %s%s", strerror(errno),

@@ -1,4 +1,5 @@
-/* Runs the compiler, in a temporary folder that is gone again before any of the user's code runs. */
+/* Runs the compiler, in a temporary folder that is gone again before any of the user's code runs.
+ */
 #include "verify/program.h"
 
 #include "base/embedded.h"
@@ -43,7 +44,7 @@ struct unit {
 struct workshop {
     const struct recipe *recipe;
     char *folder;
-    struct strings pool;
+    struct string_list pool;
     struct unit *units;
     struct buffer *diagnostics;
     struct error *error;
@@ -76,9 +77,9 @@ static bool unpack(struct workshop *shop, const char *name, const struct embedde
 }
 
 /* Frees `argv`. */
-static bool start_compiler(struct workshop *shop, struct strings *argv, struct process *process)
+static bool start_compiler(struct workshop *shop, struct string_list *argv, struct process *process)
 {
-    struct launch launch = {.argv = argv->items, .temporary_folder = shop->folder};
+    struct invocation launch = {.argv = argv->items, .temporary_folder = shop->folder};
     bool started = process_start(process, &launch, shop->error);
     if (!started && errno == ENOENT)
         error_set(shop->error, ERROR_IO, "there is no C compiler: install gcc or clang as cc");
@@ -86,7 +87,7 @@ static bool start_compiler(struct workshop *shop, struct strings *argv, struct p
     return started;
 }
 
-static bool run_compiler(struct workshop *shop, struct strings *argv, struct buffer *output,
+static bool run_compiler(struct workshop *shop, struct string_list *argv, struct buffer *output,
                          bool *succeeded)
 {
     struct process process;
@@ -94,9 +95,9 @@ static bool run_compiler(struct workshop *shop, struct strings *argv, struct buf
            process_finish(&process, output, succeeded, shop->error);
 }
 
-static void add_user_flags(const struct workshop *shop, struct strings *argv)
+static void add_user_flags(const struct workshop *shop, struct string_list *argv)
 {
-    const struct strings *flags = &shop->recipe->flags;
+    const struct string_list *flags = &shop->recipe->flags;
     strings_add_all(argv, (const char *const *)flags->items, flags->count);
 }
 
@@ -112,9 +113,10 @@ static bool start_harness(struct workshop *shop, struct process *process)
     if (!written)
         return false;
 
-    const char *const words[] = {"cc", "-std=gnu11", "-Og", "-w", "-fno-pie", "-D_GNU_SOURCE",
-                                 "-I", shop->folder, "-c", path, "-o", path_in(shop, "harness.o")};
-    struct strings argv = {0};
+    const char *const words[] = {
+        "cc", "-std=gnu11", "-Og", "-w", "-fno-pie", "-D_GNU_SOURCE",
+        "-I", shop->folder, "-c",  path, "-o",       path_in(shop, "harness.o")};
+    struct string_list argv = {0};
     strings_add_all(&argv, words, COUNT_OF(words));
     for (size_t i = 0; i < shop->recipe->flags.count; i++)
         if (strncmp(shop->recipe->flags.items[i], "-m", 2) == 0)
@@ -126,7 +128,7 @@ static bool compile_unit(struct workshop *shop, size_t index, const char *level,
                          struct buffer *output, bool *succeeded)
 {
     const struct unit *unit = &shop->units[index];
-    struct strings argv = {0};
+    struct string_list argv = {0};
     strings_add(&argv, "cc");
     strings_add_all(&argv, USER_FLAGS, COUNT_OF(USER_FLAGS));
     strings_add(&argv, "-Dmain=their_main_%zu", index);
@@ -137,8 +139,8 @@ static bool compile_unit(struct workshop *shop, size_t index, const char *level,
     for (size_t i = 0; i < shop->recipe->files.count; i++)
         for (size_t k = 0; k < COUNT_OF(HEADER_FOLDERS); k++)
             strings_add(&argv, "-idirafter%s%s", shop->units[i].source.folder, HEADER_FOLDERS[k]);
-    const char *const end[] = {"-idirafter", path_in(shop, "include"), "-c", "-x", "c",
-                               unit->input,  "-o", object_path(shop, index)};
+    const char *const end[] = {"-idirafter", path_in(shop, "include"), "-c", "-x", "c", unit->input,
+                               "-o",         object_path(shop, index)};
     strings_add_all(&argv, end, COUNT_OF(end));
     return run_compiler(shop, &argv, output, succeeded);
 }
@@ -156,7 +158,8 @@ static size_t count_errors(struct buffer *output)
 static bool compile_somehow(struct workshop *shop, size_t index)
 {
     struct unit *unit = &shop->units[index];
-    const char *const forms[] = {unit->source.is_wide ? NULL : unit->source.path, unit->source.copy};
+    const char *const forms[] = {unit->source.is_wide ? NULL : unit->source.path,
+                                 unit->source.copy};
     struct buffer nearest = {0};
     bool ran = true;
     bool succeeded = false;
@@ -184,7 +187,7 @@ static bool compile_somehow(struct workshop *shop, size_t index)
 /* Leaves *fd alone if the linker refuses. */
 static bool link_program(struct workshop *shop, struct buffer *output, int *fd)
 {
-    struct strings argv = {0};
+    struct string_list argv = {0};
     const char *const start[] = {"cc", "-no-pie", "-Wl,--gc-sections", path_in(shop, "harness.o")};
     strings_add_all(&argv, start, COUNT_OF(start));
     for (size_t i = 0; i < shop->recipe->files.count; i++)
@@ -237,7 +240,7 @@ static bool build_quick(struct workshop *shop, struct program *program)
 
 static bool build(struct workshop *shop, struct program *program)
 {
-    const struct strings *files = &shop->recipe->files;
+    const struct string_list *files = &shop->recipe->files;
     for (size_t i = 0; i < files->count; i++)
         if (!source_open(&shop->units[i].source, files->items[i],
                          strings_add(&shop->pool, "%s/%zu", shop->folder, i), &shop->pool,

@@ -21,7 +21,7 @@ struct guest {
     struct allocator *allocator;
     const struct session *session;
     struct mem_design design;
-    struct strings texts;
+    struct string_list texts;
     struct run_setup setup; /* of the last heap, since it takes a while to work out */
     bool has_trouble;       /* not yet reported */
     struct error trouble;
@@ -183,9 +183,9 @@ static bool check(const struct mem_heap *heap, const struct mem_stats *stats,
         describe_fault(runner, &runner->fault);
     if (!show_fails && !runner->has_faulted)
         return true;
-    *fault = (struct mem_fault){.block = MEM_NONE,
-                                .problem = strings_add(&runner->guest->texts, "has a fault: %s",
-                                                       runner->fault.message)};
+    *fault = (struct mem_fault){
+        .block = MEM_NONE,
+        .problem = strings_add(&runner->guest->texts, "has a fault: %s", runner->fault.message)};
     return false;
 }
 
@@ -210,12 +210,14 @@ static bool init(struct mem_heap *heap)
     setup.lingers = setup.keeps_output = true;
 
     struct runner *runner = must_calloc(1, sizeof *runner);
-    *runner = (struct runner){.guest = guest,
-                              .setup = setup,
-                              .chart = {.heap_size = heap->size, .stride = guest->allocator->stride}};
+    *runner =
+        (struct runner){.guest = guest,
+                        .setup = setup,
+                        .chart = {.heap_size = heap->size, .stride = guest->allocator->stride}};
     heap->instance = runner;
-    bool ran = child_open(&runner->child, guest->allocator->program.fd, heap->size, &runner->fault) &&
-               child_start(&runner->child, &setup, NULL, 0, &runner->fault);
+    bool ran =
+        child_open(&runner->child, guest->allocator->program.fd, heap->size, &runner->fault) &&
+        child_start(&runner->child, &setup, NULL, 0, &runner->fault);
     heap->bytes = runner->child.mirror;
     return settle(runner, ran);
 }

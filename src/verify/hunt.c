@@ -12,7 +12,8 @@ enum {
     STEPS_PER_SHOW = 400
 };
 
-/* Sizes may well shrink, but a lead that is short only by filling the heap should not come first. */
+/* Sizes may well shrink, but a lead that is short only by filling the heap should not come first.
+ */
 static size_t promise(const struct lead *lead)
 {
     return lead->trial.count + 40 * min_size(trial_large_sizes(&lead->trial), 3);
@@ -138,13 +139,13 @@ static bool run_workloads(struct hunt *hunt, uint64_t seed, bool with_shows)
 {
     const struct allocator *allocator = hunt->allocator;
     const struct run_setup *setup = &hunt->audit->setup;
-    struct terrain terrain = {
-        .heap_size = setup->heap_size,
-        .largest = setup->largest != 0 ? setup->largest : 1,
-        .size_max = allocator->program.symbols.pointer_size == 8 ? UINT64_MAX : UINT32_MAX,
-        .seed = seed,
-        .has_realloc = allocator->implements[CALL_REALLOC],
-        .takes_zero = allocator->takes_zero};
+    struct terrain terrain = {.heap_size = setup->heap_size,
+                              .largest = setup->largest != 0 ? setup->largest : 1,
+                              .size_max = allocator->program.symbols.pointer_size == 8 ? UINT64_MAX
+                                                                                       : UINT32_MAX,
+                              .seed = seed,
+                              .has_realloc = allocator->implements[CALL_REALLOC],
+                              .takes_zero = allocator->takes_zero};
     const struct workload *workload;
     for (size_t i = 0; (workload = workload_at(i)) != NULL; i++)
         if (!run_workload(hunt, workload, &terrain, with_shows))

@@ -1,4 +1,5 @@
-/* The first half of verify: running every workload, and keeping a few ways to each kind of fault. */
+/* The first half of verify: running every workload, and keeping a few ways to each kind of fault.
+ */
 #ifndef VERIFY_HUNT_H
 #define VERIFY_HUNT_H
 

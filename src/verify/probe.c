@@ -7,9 +7,18 @@
 #include <inttypes.h>
 #include <signal.h>
 
-#define ALLOC(number, bytes) {.kind = RUN_ALLOC, .block = (number), .size = (bytes)}
-#define REALLOC(number, bytes) {.kind = RUN_REALLOC, .block = (number), .size = (bytes)}
-#define FREE(number) {.kind = RUN_FREE, .block = (number)}
+#define ALLOC(number, bytes)                                  \
+    {                                                         \
+        .kind = RUN_ALLOC, .block = (number), .size = (bytes) \
+    }
+#define REALLOC(number, bytes)                                  \
+    {                                                           \
+        .kind = RUN_REALLOC, .block = (number), .size = (bytes) \
+    }
+#define FREE(number)                        \
+    {                                       \
+        .kind = RUN_FREE, .block = (number) \
+    }
 
 enum { USUAL_STRIDE = 16 };
 
@@ -45,7 +54,7 @@ static bool run(struct probe *probe, struct run_step *steps, size_t count)
 }
 
 /* Whether the last run ended in that call, by the allocator's own choice. */
-static bool gave_up_in(const struct probe *probe, enum call call)
+static bool gave_up_in(const struct probe *probe, enum role call)
 {
     const struct run_fault *fault = &report_of(probe)->fault;
     return fault->call == call && (fault->cause == CAUSE_ASSERT || fault->cause == CAUSE_EXIT ||
@@ -155,7 +164,7 @@ static void measure_heap(struct probe *probe, struct run_setup *setup)
 
 /* ---- Stubs ---- */
 
-static void call_it_a_stub(struct allocator *allocator, enum call call)
+static void call_it_a_stub(struct allocator *allocator, enum role call)
 {
     allocator->implements[call] = false;
     allocator->is_stub[call] = true;
@@ -255,10 +264,6 @@ bool allocator_setup_for(struct allocator *allocator, size_t heap_size, struct r
         return fail_with(error, ERROR_LIMIT,
                          "this allocator brings its own heap, which has %" PRIu64 " bytes",
                          setup->heap_size);
-    if (heap_size < SMALLEST_HEAP || heap_size > LARGEST_HEAP)
-        return fail_with(error, ERROR_LIMIT,
-                         "a heap for your own allocator has from %d bytes to %d MiB", SMALLEST_HEAP,
-                         LARGEST_HEAP >> 20);
     struct probe probe = probe_of(allocator, error);
     setup->heap_size = heap_size;
     measure_heap(&probe, setup);

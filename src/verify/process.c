@@ -13,7 +13,7 @@
 
 extern char **environ; /* NOLINT(readability-redundant-declaration): only glibc declares it */
 
-const char *strings_add(struct strings *strings, const char *format, ...)
+const char *strings_add(struct string_list *strings, const char *format, ...)
 {
     struct buffer text = {0};
     va_list arguments;
@@ -26,18 +26,18 @@ const char *strings_add(struct strings *strings, const char *format, ...)
     return text.data;
 }
 
-void strings_add_all(struct strings *strings, const char *const *items, size_t count)
+void strings_add_all(struct string_list *strings, const char *const *items, size_t count)
 {
     for (size_t i = 0; i < count; i++)
         strings_add(strings, "%s", items[i]);
 }
 
-void strings_free(struct strings *strings)
+void strings_free(struct string_list *strings)
 {
     for (size_t i = 0; i < strings->count; i++)
         free(strings->items[i]);
     free(strings->items);
-    *strings = (struct strings){0};
+    *strings = (struct string_list){0};
 }
 
 uint64_t clock_ms(void)
@@ -52,9 +52,10 @@ bool fail_interrupted(struct error *error)
     return fail_with(error, ERROR_LIMIT, "interrupted");
 }
 
-static int spawn(pid_t *pid, const struct launch *launch, const posix_spawn_file_actions_t *actions)
+static int spawn(pid_t *pid, const struct invocation *launch,
+                 const posix_spawn_file_actions_t *actions)
 {
-    struct strings environment = {0};
+    struct string_list environment = {0};
     if (launch->temporary_folder != NULL) {
         strings_add(&environment, "TMPDIR=%s", launch->temporary_folder);
         for (char **entry = environ; *entry != NULL; entry++)
@@ -80,7 +81,7 @@ static int spawn(pid_t *pid, const struct launch *launch, const posix_spawn_file
 }
 
 /* Descriptors are first copied out of the way, since one may sit where another must go. */
-static int spawn_with_fds(pid_t *pid, const struct launch *launch, int output)
+static int spawn_with_fds(pid_t *pid, const struct invocation *launch, int output)
 {
     int copies[1 + MOST_PASSED_FDS];
     int reason = 0;
@@ -105,7 +106,7 @@ static int spawn_with_fds(pid_t *pid, const struct launch *launch, int output)
     return reason;
 }
 
-bool process_start(struct process *process, const struct launch *launch, struct error *error)
+bool process_start(struct process *process, const struct invocation *launch, struct error *error)
 {
     *process = (struct process){0};
     int ends[2];
@@ -130,9 +131,13 @@ bool process_start(struct process *process, const struct launch *launch, struct 
 
 ssize_t process_read(const struct process *process, struct buffer *output)
 {
+    size_t kept = output->length;
     ssize_t length = read(process->output, buffer_room(output, OUTPUT_LIMIT), OUTPUT_LIMIT);
-    if (length > 0)
-        output->length += (size_t)length;
+    /* It will be handled as text, which a NUL would end. */
+    for (ssize_t i = 0; i < length; i++)
+        if (output->data[output->length + (size_t)i] != '\0')
+            output->data[kept++] = output->data[output->length + (size_t)i];
+    output->length = kept;
     return length;
 }
 

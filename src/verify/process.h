@@ -8,15 +8,15 @@
 #include <sys/types.h>
 
 /* A list of strings that it owns. Once it has one, `items` ends in NULL, as an argv does. */
-struct strings {
+struct string_list {
     char **items;
     size_t count, capacity;
 };
 
 /* Returns the string added. */
-const char *strings_add(struct strings *strings, const char *format, ...) PRINTF_LIKE(2);
-void strings_add_all(struct strings *strings, const char *const *items, size_t count);
-void strings_free(struct strings *strings);
+const char *strings_add(struct string_list *strings, const char *format, ...) PRINTF_LIKE(2);
+void strings_add_all(struct string_list *strings, const char *const *items, size_t count);
+void strings_free(struct string_list *strings);
 
 enum {
     FIRST_PASSED_FD = 3,
@@ -25,7 +25,7 @@ enum {
     TOOL_SECONDS = 60
 };
 
-struct launch {
+struct invocation {
     char *const *argv;
     const int *fds; /* become the program's descriptors from FIRST_PASSED_FD on */
     size_t fd_count;
@@ -37,7 +37,7 @@ struct process {
     int output; /* its standard output and error; reading never blocks */
 };
 
-bool process_start(struct process *process, const struct launch *launch, struct error *error);
+bool process_start(struct process *process, const struct invocation *launch, struct error *error);
 
 /* Appends a piece of the output that is waiting. Returns its length, 0 at the end, or -1. */
 ssize_t process_read(const struct process *process, struct buffer *output);

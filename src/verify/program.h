@@ -9,9 +9,9 @@
 enum { SOURCE_FILE_LIMIT = 200 };
 
 struct recipe {
-    struct strings files;
-    struct strings flags; /* for the compiler */
-    bool wants_speed;     /* build an optimised program too */
+    struct string_list files;
+    struct string_list flags; /* for the compiler */
+    bool wants_speed;         /* build an optimised program too */
 };
 
 /* The programs are open files that have been deleted, so nothing is ever left behind. */
@@ -22,8 +22,8 @@ struct program {
 };
 
 /* If the compiler refuses, what it said is appended to `diagnostics`. */
-bool program_build(struct program *program, const struct recipe *recipe,
-                   struct buffer *diagnostics, struct error *error);
+bool program_build(struct program *program, const struct recipe *recipe, struct buffer *diagnostics,
+                   struct error *error);
 void program_close(struct program *program);
 
 /* Whether the program has a function of that name and kind. */
@@ -38,6 +38,8 @@ struct location {
 /* The innermost frame of a fault that is in the user's source. It takes addr2line to know. */
 struct location program_locate(const struct program *program, const struct run_fault *fault);
 
+/* Appends the `use` command for a recipe. An `align` of 0 is left out. */
+void recipe_write(struct buffer *out, const struct recipe *recipe, size_t align);
 void recipe_free(struct recipe *recipe);
 
 #endif

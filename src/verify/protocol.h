@@ -27,10 +27,10 @@ enum {
 };
 
 enum message {
-    ASK_START = 's',  /* make a runner, and run the steps on its new heap */
-    ASK_MORE = 'm',   /* run the steps on the runner that lingers */
-    SAY_READY = 'r',  /* the steps are done, and the runner lingers */
-    SAY_ENDED = 'e'   /* the runner is gone */
+    ASK_START = 's', /* make a runner, and run the steps on its new heap */
+    ASK_MORE = 'm',  /* run the steps on the runner that lingers */
+    SAY_READY = 'r', /* the steps are done, and the runner lingers */
+    SAY_ENDED = 'e'  /* the runner is gone */
 };
 
 enum interface_id { INTERFACE_MEM, INTERFACE_CSAPP, INTERFACE_MY, INTERFACE_COUNT };
@@ -38,7 +38,7 @@ enum interface_id { INTERFACE_MEM, INTERFACE_CSAPP, INTERFACE_MY, INTERFACE_COUN
 /* Where the heap comes from: memshell, or the user's own files. */
 enum memory_source { MEMORY_SUPPLIED, MEMORY_GET_ADR, MEMORY_SPACE, MEMORY_SBRK, MEMORY_ARRAY };
 
-enum call { CALL_INIT, CALL_ALLOC, CALL_FREE, CALL_REALLOC, CALL_GET_SIZE, CALL_SHOW, CALL_NONE };
+enum role { CALL_INIT, CALL_ALLOC, CALL_FREE, CALL_REALLOC, CALL_GET_SIZE, CALL_SHOW, CALL_NONE };
 
 enum run_mode {
     MODE_CHECK,  /* run the steps with every check */
@@ -52,12 +52,12 @@ struct run_setup {
     uint64_t largest; /* the largest request that a new heap serves */
     uint32_t interface, memory, mode;
     uint32_t align;
-    uint32_t guard;          /* bytes after a MEMORY_ARRAY that belong to nothing */
-    uint32_t sure_eighths;   /* the share of an emptied heap that it must serve; 0: do not judge */
-    uint32_t call_ms;        /* a longer call is a hang */
-    uint32_t request_ms;     /* a longer request is cut short */
-    uint32_t asks_size;      /* call mem_get_size on each new block */
-    uint32_t lingers;        /* stay for more steps, and keep the mirror up to date */
+    uint32_t guard;        /* bytes after a MEMORY_ARRAY that belong to nothing */
+    uint32_t sure_eighths; /* the share of an emptied heap that it must serve; 0: do not judge */
+    uint32_t call_ms;      /* a longer call is a hang */
+    uint32_t request_ms;   /* a longer request is cut short */
+    uint32_t asks_size;    /* call mem_get_size on each new block */
+    uint32_t lingers;      /* stay for more steps, and keep the mirror up to date */
     uint32_t keeps_output;
     uint32_t rehearses; /* run the steps twice, so that the time is that of a warm heap */
 };
@@ -109,11 +109,11 @@ struct run_fault {
     uint32_t cause;
     uint32_t call;
     uint32_t step;
-    int32_t code;      /* the signal, or the exit status */
+    int32_t code;         /* the signal, or the exit status */
     struct payload block; /* the one that the step is about */
     struct payload other; /* the one that suffered */
-    int64_t first;     /* the first byte at fault; for a signal, the pointer */
-    uint64_t count;    /* how many bytes are */
+    int64_t first;        /* the first byte at fault; for a signal, the pointer */
+    uint64_t count;       /* how many bytes are */
     uint64_t frames[FRAME_LIMIT];
     char assertion[160];
 };
@@ -129,10 +129,10 @@ struct run_report {
     uint64_t nanoseconds;
     uint64_t odd_request, odd_usable; /* an answer of mem_get_size that cannot be right */
     uint32_t steps_done;
-    uint32_t slowest_ms; /* of the calls that ended */
+    uint32_t slowest_ms;    /* of the calls that ended */
     uint32_t zones_visited; /* by mem_show */
     uint32_t zone_count;    /* of those, the free ones */
-    uint32_t finished; /* the runner ended of its own accord */
+    uint32_t finished;      /* the runner ended of its own accord */
     uint32_t unused;
 };
 

@@ -73,7 +73,8 @@ static double utilisation(const struct course *course)
     for (size_t i = 0; i < FILLINGS; i++) {
         const struct trial *trial = &course->trials[i];
         uint64_t *sizes = must_calloc((size_t)trial->block_count + 1, sizeof *sizes);
-        for (const struct run_step *step = trial->steps; step < trial->steps + trial->count; step++) {
+        for (const struct run_step *step = trial->steps; step < trial->steps + trial->count;
+             step++) {
             if (step->kind == RUN_FREE)
                 bytes -= sizes[step->block];
             else if (step->address == NOWHERE)

@@ -139,11 +139,13 @@ static void lower(struct search *search, size_t first, size_t second)
     if (!has_size(search, first) || !has_size(search, second))
         return;
     const struct run_step *steps = search->best->steps;
-    uint64_t shows = steps[first].size < steps[second].size ? steps[first].size : steps[second].size;
+    uint64_t shows =
+        steps[first].size < steps[second].size ? steps[first].size : steps[second].size;
     if (shows <= 1 || try_lowering(search, first, second, shows - 1))
         return;
 
-    /* A size that can fall neither by one nor by a whole unit of alignment is not worth a search. */
+    /* A size that can fall neither by one nor by a whole unit of alignment is not worth a search.
+     */
     uint64_t before = shows;
     for (uint64_t amount = 1; amount <= 16 && amount < shows && shows == before; amount *= 4)
         shows -= try_lowering(search, first, second, amount) ? amount : 0;
@@ -194,7 +196,7 @@ bool shrink(struct shrinking *shrinking, struct trial *trial, struct error *erro
     static const struct {
         void (*run)(struct search *search);
         size_t longest;
-    } PASSES[] = {{drop_runs, SIZE_MAX},      {fold_steps, SIZE_MAX}, {halve_all, SIZE_MAX},
+    } PASSES[] = {{drop_runs, SIZE_MAX},  {fold_steps, SIZE_MAX},  {halve_all, SIZE_MAX},
                   {lower_each, SIZE_MAX}, {drop_pairs, FEW_STEPS}, {lower_pairs, FEW_STEPS}};
     struct search search = {.shrinking = shrinking, .best = trial, .error = error};
     /* It is done when every pass in a row has gained nothing. */

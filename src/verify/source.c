@@ -14,7 +14,7 @@ enum { SOURCE_LIMIT = 16 << 20, HEADER_DEPTH = 8 };
 struct copying {
     struct source *source;
     const char *into;
-    struct strings *pool;
+    struct string_list *pool;
     bool is_plain;
 };
 
@@ -104,7 +104,7 @@ static bool copy_file(struct copying *copying, const char *path, const char *cop
 }
 
 bool source_open(struct source *source, const char *path, const char *new_folder,
-                 struct strings *pool, struct error *error)
+                 struct string_list *pool, struct error *error)
 {
     path = strings_add(pool, "%s%s", path[0] == '-' || path[0] == '@' ? "./" : "", path);
     const char *slash = strrchr(path, '/');

@@ -16,7 +16,7 @@ struct source {
  * strings of `source` are added to `pool`.
  */
 bool source_open(struct source *source, const char *path, const char *new_folder,
-                 struct strings *pool, struct error *error);
+                 struct string_list *pool, struct error *error);
 
 /* Writes a file that does not exist yet. */
 bool write_new_file(const char *path, const void *bytes, size_t length, struct error *error);

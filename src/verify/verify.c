@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 enum {
-    SHORT_ENOUGH = 5,    /* steps; then the other leads are not worth following */
+    SHORT_ENOUGH = 5, /* steps; then the other leads are not worth following */
     FIRST_LEAD_MS = 8000,
     OTHER_LEADS_MS = 400 /* together */
 };
@@ -36,7 +36,8 @@ static bool shrink_lead(struct hunt *hunt, struct lead *lead, struct shrinking *
     lead->setup.call_ms = quick_limit(&lead->report);
     shrinking->setup = lead->setup;
     /* The shrinker goes by where the blocks lie, so the lead is run once more to learn that. */
-    if (!hunt_try(hunt, &lead->setup, &lead->trial) || !shrink(shrinking, &lead->trial, hunt->error))
+    if (!hunt_try(hunt, &lead->setup, &lead->trial) ||
+        !shrink(shrinking, &lead->trial, hunt->error))
         return false;
 
     struct run_setup plain = hunt->audit->setup;
@@ -49,13 +50,12 @@ static bool shrink_lead(struct hunt *hunt, struct lead *lead, struct shrinking *
     return lead->setup.align == plain.align || try_setup(hunt, lead, &plain);
 }
 
-static void adopt(struct finding *finding, const struct lead *lead, size_t first_length)
+static void adopt(struct finding *finding, const struct lead *lead)
 {
     trial_copy_without(&finding->trial, &lead->trial, 0, 0);
     finding->setup = lead->setup;
     finding->report = lead->report;
     finding->workload = lead->workload;
-    finding->first_length = first_length;
 }
 
 static bool is_good_enough(const struct finding *finding)
@@ -76,7 +76,7 @@ static bool follow_leads(struct hunt *hunt, const struct lead *leads, struct fin
         trial_copy_without(&lead.trial, &leads[i].trial, 0, 0);
         ran = shrink_lead(hunt, &lead, &shrinking);
         if (i == 0 || (!shrinking.timed_out && weight(&lead.trial) < weight(&finding->trial))) {
-            adopt(finding, &lead, leads[i].trial.count);
+            adopt(finding, &lead);
             finding->is_minimal = !shrinking.timed_out;
         }
         trial_release(&lead.trial);
@@ -99,10 +99,11 @@ static bool confirm(struct hunt *hunt, const struct lead *first, struct finding 
     if (last_kind(hunt) == finding->kind) {
         const struct buffer *output = &hunt->allocator->child.output;
         buffer_add(&finding->output, output->data, output->length);
+        buffer_string(&finding->output);
         finding->report = *last_report(hunt);
         trial_end_at(&finding->trial, &finding->report.fault);
     } else {
-        adopt(finding, first, first->trial.count);
+        adopt(finding, first);
         finding->is_minimal = false;
     }
     return true;
@@ -112,7 +113,8 @@ static bool add_finding(struct hunt *hunt, enum fault_kind kind)
 {
     struct finding *finding = &hunt->audit->findings[hunt->audit->finding_count++];
     finding->kind = kind;
-    if (!follow_leads(hunt, hunt->leads[kind], finding) || !confirm(hunt, hunt->leads[kind], finding))
+    if (!follow_leads(hunt, hunt->leads[kind], finding) ||
+        !confirm(hunt, hunt->leads[kind], finding))
         return false;
     finding->location = program_locate(&hunt->allocator->program, &finding->report.fault);
     fault_describe(&finding->message, hunt->allocator, &finding->setup, &finding->report,
@@ -184,7 +186,7 @@ void audit_release(struct audit *audit)
 }
 
 void finding_script(const struct finding *finding, const struct allocator *allocator,
-                    struct strings *script)
+                    struct string_list *script)
 {
     if (finding->setup.heap_size != allocator->setup.heap_size || finding->trial.count == 0)
         strings_add(script, "init %" PRIu64, finding->setup.heap_size);

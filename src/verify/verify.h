@@ -23,7 +23,6 @@ struct finding {
     struct buffer output; /* what the allocator printed */
     struct chart chart;   /* the heap just before the last step */
     const char *workload;
-    size_t first_length; /* of the trial, before it was shrunk */
     bool is_minimal;
 };
 
@@ -36,12 +35,12 @@ struct audit {
 };
 
 /* May add to the allocator's notes. Release the audit even after a failure. */
-bool verify(struct allocator *allocator, const struct verify_options *options,
-            struct audit *audit, struct error *error);
+bool verify(struct allocator *allocator, const struct verify_options *options, struct audit *audit,
+            struct error *error);
 void audit_release(struct audit *audit);
 
 /* The commands that show a finding under `use`, one to a string. */
 void finding_script(const struct finding *finding, const struct allocator *allocator,
-                    struct strings *script);
+                    struct string_list *script);
 
 #endif

@@ -37,8 +37,9 @@ static void use_up(struct trial *trial, uint64_t size)
 
 /* ---- Edge cases ---- */
 
-static const uint16_t EDGE_SIZES[] = {1,  0,  7,   8,   9,   15,  16,  17,   24,   25,   32,   33,
-                                      64, 65, 127, 128, 255, 256, 512, 1000, 1024, 4088, 4096, 4097};
+static const uint16_t EDGE_SIZES[] = {1,   0,   7,   8,    9,    15,   16,   17,
+                                      24,  25,  32,  33,   64,   65,   127,  128,
+                                      255, 256, 512, 1000, 1024, 4088, 4096, 4097};
 
 static void make_sizes(struct trial *trial, const struct terrain *terrain, size_t index)
 {

@@ -123,7 +123,7 @@ static unsigned char *supply_heap(size_t size)
     return moat + MOAT_BYTES;
 }
 
-static void enter(enum call call)
+static void enter(enum role call)
 {
     harness.call_ticks = 0;
     harness.call = call;

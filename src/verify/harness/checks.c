@@ -24,7 +24,8 @@ static int64_t offset_of(const unsigned char *payload)
 struct payload harness_payload(uint32_t block)
 {
     const struct live_block *live = &harness.blocks[block];
-    return (struct payload){.address = offset_of(live->payload), .size = live->size, .block = block};
+    return (struct payload){
+        .address = offset_of(live->payload), .size = live->size, .block = block};
 }
 
 /* ---- The record ---- */

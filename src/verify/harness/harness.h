@@ -23,8 +23,8 @@ struct harness {
     struct board *board;
     struct run_setup setup;
     unsigned char *heap;
-    size_t brk;            /* of a supplied heap */
-    unsigned char *shadow; /* what the payloads should hold, at the heap's own offsets */
+    size_t brk;                /* of a supplied heap */
+    unsigned char *shadow;     /* what the payloads should hold, at the heap's own offsets */
     struct live_block *blocks; /* by number */
     uint32_t *by_address;      /* the numbers of the live blocks */
     size_t live_count;

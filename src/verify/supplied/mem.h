@@ -19,12 +19,12 @@ typedef mem_free_block_t *mem_fit_function_t(mem_free_block_t *, size_t);
 typedef struct fb *mem_fit_function_t(struct fb *, size_t);
 #endif
 
+#ifndef MEMSHELL_NO_PROTOTYPES
 void *get_memory_adr(void);
 size_t get_memory_size(void);
 void *mem_space_get_addr(void);
 size_t mem_space_get_size(void);
 
-#ifndef MEMSHELL_NO_PROTOTYPES
 void mem_init(); /* with two parameters or none */
 void *mem_alloc(size_t size);
 void mem_free(void *zone);
