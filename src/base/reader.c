@@ -107,14 +107,15 @@ static const char *wide_encoding(const struct buffer *start)
     if (marked != NULL)
         return marked;
 
-    /* Without a mark, UTF-16 that is mostly ASCII shows as a NUL in every other byte. */
+    /* Without a mark, UTF-16 that is mostly ASCII shows as a NUL in every other byte. A few
+     * characters, such as U+2500, have theirs on the other side. */
     size_t pairs = min_size(start->length, SNIFFED_BYTES) / 2;
     size_t nuls[2] = {0, 0};
     for (size_t i = 0; i < 2 * pairs; i++)
         nuls[i % 2] += start->data[i] == '\0';
-    if (nuls[1] > pairs / 2 && nuls[0] == 0)
+    if (nuls[1] > pairs / 2 && nuls[0] <= nuls[1] / 8)
         return "UTF-16LE";
-    return nuls[0] > pairs / 2 && nuls[1] == 0 ? "UTF-16BE" : NULL;
+    return nuls[0] > pairs / 2 && nuls[1] <= nuls[0] / 8 ? "UTF-16BE" : NULL;
 }
 
 /* What the file is, if it is not text. */
@@ -157,7 +158,7 @@ static void convert(struct reader *reader)
         reader->text.length = (size_t)(out - reader->text.data);
         if (in_left == 0 || (incomplete && !reader->at_end))
             break;
-        size_t skipped = min_size(in_left, 2);
+        size_t skipped = min_size(in_left, reader->unit);
         utf8_encode(&reader->text, REPLACEMENT_CHARACTER);
         in += skipped;
         in_left -= skipped;
@@ -182,6 +183,7 @@ static bool sniff(struct reader *reader, struct error *error)
         reader->converting = (intptr_t)reader->converter != -1;
         if (!reader->converting)
             return not_text(reader, encoding, error);
+        reader->unit = strstr(encoding, "32") != NULL ? 4 : 2;
         convert(reader);
     } else {
         buffer_add(&reader->text, raw->data, raw->length);

@@ -37,6 +37,7 @@ struct reader {
     const char *memory;
     size_t memory_left;
     iconv_t converter;
+    size_t unit;         /* bytes in a code unit of what is converted */
     struct buffer raw;   /* bytes that await conversion */
     struct buffer text;  /* converted; returned up to `taken` */
     struct buffer plain; /* the last line, if it needed cleaning */

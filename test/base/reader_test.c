@@ -82,9 +82,9 @@ static struct buffer encoded(const char *encoding, const char *text)
 TEST(every_encoding_and_line_end_gives_the_same_lines_however_it_arrives)
 {
     static const char *const ENCODINGS[][3] = {
-        {"UTF-8", "", "😁"},          {"UTF-8", "\uFEFF", "😁"},    {"UTF-16LE", "\uFEFF", "😁"},
-        {"UTF-16BE", "\uFEFF", "😁"}, {"UTF-16LE", "", "😁"},       {"UTF-16BE", "", "😁"},
-        {"UTF-32LE", "\uFEFF", "😁"}, {"UTF-32BE", "\uFEFF", "😁"}, {"ISO-8859-1", "", "ß"},
+        {"UTF-8", "", "😀"},          {"UTF-8", "\uFEFF", "😀"},    {"UTF-16LE", "\uFEFF", "😀"},
+        {"UTF-16BE", "\uFEFF", "😀"}, {"UTF-16LE", "", "😀"},       {"UTF-16BE", "", "😀"},
+        {"UTF-32LE", "\uFEFF", "😀"}, {"UTF-32BE", "\uFEFF", "😀"}, {"ISO-8859-1", "", "ß"},
         {"CP1252", "", "€"}};
     static const char *const ENDS[] = {"\n", "\r\n", "\r"};
     for (size_t i = 0; i < COUNT_OF(ENCODINGS) * COUNT_OF(ENDS); i++) {
@@ -148,6 +148,8 @@ TEST(typeset_text_becomes_what_would_have_been_typed)
 TEST(broken_wide_text_is_marked_and_the_rest_is_kept)
 {
     assert_string_equal(LINES("\xff\xfex\0\0\xd8y\0\n\0z\0!"), "[x\ufffdy][z\ufffd]");
+    assert_string_equal(LINES("\xff\xfe\0\0x\0\0\0\0\xd8\0\0y\0\0\0\n\0\0\0z\0\0\0"),
+                        "[x\ufffdy][z]");
 }
 
 TEST(what_is_not_text_gets_one_message)
