@@ -6,6 +6,7 @@
 
 #include <stdlib.h>
 #include <strings.h>
+#include <unistd.h>
 
 bool take_block(struct shell *shell, struct args *args, enum purpose purpose, block_id *id)
 {
@@ -27,6 +28,31 @@ bool take_path(struct args *args, struct buffer *path)
     buffer_text(path, name);
     return buffer_string(path)[0] != '\0' ||
            fail_with(args->error, ERROR_SYNTAX, "a file's name cannot be empty");
+}
+
+/* A relative name that is not in the working directory is sought beside the script that gives it.
+ */
+static void look_beside_script(const struct shell *shell, struct buffer *path)
+{
+    const char *script = journal_source_name(&shell->session.journal, shell->origin->source);
+    const char *slash = strrchr(script, '/');
+    if (slash == NULL || path->data[0] == '/' || access(path->data, F_OK) == 0)
+        return;
+    struct buffer beside = {0};
+    buffer_printf(&beside, "%.*s/%s", (int)(slash - script), script, path->data);
+    if (access(buffer_string(&beside), F_OK) == 0) {
+        path->length = 0;
+        buffer_printf(path, "%s", beside.data);
+    }
+    buffer_free(&beside);
+}
+
+bool take_script(const struct shell *shell, struct args *args, struct buffer *path)
+{
+    if (!take_path(args, path) || !args_end(args))
+        return false;
+    look_beside_script(shell, path);
+    return true;
 }
 
 bool find_design(const char *name, const struct mem_design **design, struct error *error)

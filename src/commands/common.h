@@ -11,6 +11,9 @@ bool take_block(struct shell *shell, struct args *args, enum purpose purpose, bl
  */
 bool take_path(struct args *args, struct buffer *path);
 
+/* The same for a script, as the last argument. It may lie beside the script that names it. */
+bool take_script(const struct shell *shell, struct args *args, struct buffer *path);
+
 /* A design's name, with a "did you mean". */
 bool find_design(const char *name, const struct mem_design **design, struct error *error);
 

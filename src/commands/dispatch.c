@@ -196,7 +196,14 @@ void shell_run_line(struct shell *shell, char *line)
         take_narration(shell, narration);
         return;
     }
-    for (char *statement; shell_goes_on(shell) && (statement = next_statement(&rest)) != NULL;)
+    char *statement = next_statement(&rest);
+    if (rest != NULL) { /* a command may read on, and so move the reader's line from under us */
+        struct buffer *copy = &shell->workspaces[shell->depth].line;
+        copy->length = 0;
+        buffer_text(copy, rest);
+        rest = buffer_string(copy);
+    }
+    for (; statement != NULL && shell_goes_on(shell); statement = next_statement(&rest))
         run_statement(shell, statement);
 }
 

@@ -1,5 +1,105 @@
+/* play and lesson. */
 #include "commands/common.h"
+#include "commands/lessons.h"
+#include "commands/player.h"
+
+#include "base/text.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+extern const struct embedded_file LESSON_SCRIPTS[];
+
+bool lesson_at(size_t index, struct lesson *lesson)
+{
+    for (size_t i = 0; i <= index; i++)
+        if (LESSON_SCRIPTS[i].name == NULL)
+            return false;
+    lesson->script = &LESSON_SCRIPTS[index];
+    const char *name = lesson->script->name + strspn(lesson->script->name, "0123456789-");
+    const char *title = lesson->script->text + strspn(lesson->script->text, "#: ");
+    (void)snprintf(lesson->name, sizeof lesson->name, "%.*s", (int)strcspn(name, "."), name);
+    (void)snprintf(lesson->title, sizeof lesson->title, "%.*s", (int)strcspn(title, "\r\n"), title);
+    return true;
+}
+
+static bool find_lesson(const char *word, struct lesson *lesson, struct error *error)
+{
+    struct lesson nearest;
+    struct suggestion near = {.typed = word};
+    char *end;
+    unsigned long number = strtoul(word, &end, 10);
+    for (size_t i = 0; lesson_at(i, lesson); i++) {
+        if (strcasecmp(word, lesson->name) == 0 || (*end == '\0' && number == i + 1))
+            return true;
+        suggestion_offer(&near, lesson->name);
+        if (near.best == lesson->name) {
+            nearest = *lesson;
+            near.best = nearest.name;
+        }
+    }
+    if (near.best != NULL)
+        return fail_with(error, ERROR_SYNTAX, "there is no lesson '%.40s'; did you mean '%s'?",
+                         word, near.best);
+    return fail_with(error, ERROR_SYNTAX, "there is no lesson '%.40s'; lesson alone lists them",
+                     word);
+}
+
+static bool run_lesson(struct shell *shell, struct call *call)
+{
+    if (call->args.left == 0) {
+        present(&shell->output, &SYLLABUS_VIEW, &(struct syllabus){lesson_at});
+        return true;
+    }
+    const char *word;
+    struct lesson lesson;
+    struct setup fresh = setup_default();
+    if (!take_text(&call->args, "a name", &word) || !args_end(&call->args) ||
+        !find_lesson(word, &lesson, &shell->error) ||
+        !session_start(&shell->session, &fresh, &shell->error))
+        return false;
+
+    struct reader reader;
+    reader_open_memory(&reader, lesson.name, lesson.script->text, lesson.script->length);
+    bool played = play_reader(shell, &reader, true);
+    reader_close(&reader);
+    return played;
+}
+
+static bool run_play(struct shell *shell, struct call *call)
+{
+    struct buffer path = {0};
+    bool played = take_script(shell, &call->args, &path) && play_file(shell, path.data);
+    buffer_free(&path);
+    return played;
+}
 
 const struct command PLAY_COMMANDS[] = {
+    {.name = "lesson",
+     .usage = "lesson [NAME]",
+     .summary = "list the built-in lessons, or play one",
+     .details = "A lesson starts a new heap with the default settings, and plays as play does. Its "
+                "number will do for its name.",
+     .example = "lesson merging",
+     .json = "without a name, lessons: name, title",
+     .topic = TOPIC_TEACH,
+     .completion = COMPLETE_LESSON,
+     .flags = COMMAND_LABELLED,
+     .run = run_lesson},
+    {.name = "play",
+     .usage = "play FILE",
+     .summary = "step through a script",
+     .details =
+         "Each line is shown, after its #: narration, and Enter (or Right, or Page Down) runs "
+         "it. Left (or Page Up, or b) goes one line back. continue runs the rest; q or Ctrl-C "
+         "stops.\n"
+         "Type any command in between. Enter then goes on from what you did, and Left first "
+         "takes that back. Without a terminal the script runs straight through.",
+     .example = "play demo.msh",
+     .topic = TOPIC_TEACH,
+     .completion = COMPLETE_FILE,
+     .flags = COMMAND_UNSAFE,
+     .run = run_play},
     {0},
 };

@@ -5,33 +5,10 @@
 #include "session/script.h"
 #include "view/steps.h"
 
-#include <unistd.h>
-
-/* A relative name that is not in the working directory is sought beside the script that gives it.
- */
-static void look_beside_script(const struct shell *shell, struct buffer *path)
-{
-    const char *script = journal_source_name(&shell->session.journal, shell->origin->source);
-    const char *slash = strrchr(script, '/');
-    if (slash == NULL || path->data[0] == '/' || access(path->data, F_OK) == 0)
-        return;
-    struct buffer beside = {0};
-    buffer_printf(&beside, "%.*s/%s", (int)(slash - script), script, path->data);
-    if (access(buffer_string(&beside), F_OK) == 0) {
-        path->length = 0;
-        buffer_text(path, beside.data);
-    }
-    buffer_free(&beside);
-}
-
 static bool run_source(struct shell *shell, struct call *call)
 {
     struct buffer path = {0};
-    bool ran = take_path(&call->args, &path) && args_end(&call->args);
-    if (ran) {
-        look_beside_script(shell, &path);
-        ran = shell_run_file(shell, buffer_string(&path));
-    }
+    bool ran = take_script(shell, &call->args, &path) && shell_run_file(shell, path.data);
     buffer_free(&path);
     return ran;
 }

@@ -4,8 +4,16 @@
 #include <errno.h>
 #include <sys/stat.h>
 
+static void flush_output(void *shell)
+{
+    output_flush(&((struct shell *)shell)->output);
+}
+
 bool shell_open(struct shell *shell, const struct setup *setup)
 {
+    reader_open(&shell->input, "-", &shell->error);
+    shell->input.before_read = flush_output;
+    shell->input.context = shell;
     bool watched = shell->ask != NULL;
     return session_open(&shell->session, setup, watched, &shell->error);
 }
@@ -20,9 +28,11 @@ int shell_close(struct shell *shell)
         shell->status = shell->status != STATUS_OK ? shell->status : STATUS_ERROR;
     }
     session_close(&shell->session);
+    reader_close(&shell->input);
     output_close(&shell->output);
     for (size_t i = 0; i < COUNT_OF(shell->workspaces); i++) {
         words_free(&shell->workspaces[i].words);
+        buffer_free(&shell->workspaces[i].line);
         buffer_free(&shell->workspaces[i].rewritten);
         buffer_free(&shell->workspaces[i].label);
     }
@@ -74,9 +84,26 @@ void shell_narrate(struct shell *shell, const char *text)
         wrap_text(begin_paragraph(shell), 0, INK_PLAIN, text);
 }
 
-static void flush_output(void *shell)
+const char *shell_peek_input(struct shell *shell)
 {
-    output_flush(&((struct shell *)shell)->output);
+    struct error ignored;
+    if (shell->peeked == NULL && reader_next(&shell->input, &shell->peeked, &ignored) != READ_LINE)
+        shell->peeked = NULL;
+    return shell->peeked;
+}
+
+void shell_skip_input(struct shell *shell)
+{
+    shell->peeked = NULL;
+}
+
+static enum read_result next_line(struct shell *shell, struct reader *reader, char **line)
+{
+    if (reader != &shell->input || shell->peeked == NULL)
+        return reader_next(reader, line, &shell->error);
+    *line = shell->peeked;
+    shell->peeked = NULL;
+    return READ_LINE;
 }
 
 static void report_bad_line(struct shell *shell)
@@ -101,7 +128,7 @@ bool shell_run_reader(struct shell *shell, struct reader *reader, bool is_file)
     enum read_result result = READ_LINE;
     while (result != READ_END && result != READ_FAILED && shell_goes_on(shell)) {
         char *line;
-        result = reader_next(reader, &line, &shell->error);
+        result = next_line(shell, reader, &line);
         origin.line = reader->line;
         if (result == READ_LINE)
             shell_run_line(shell, line);
@@ -130,11 +157,17 @@ static bool may_nest(struct shell *shell, const struct reader *reader)
     return true;
 }
 
+bool shell_open_script(struct shell *shell, struct reader *reader, const char *path)
+{
+    return reader_open(reader, path, &shell->error) && may_nest(shell, reader);
+}
+
 bool shell_run_file(struct shell *shell, const char *path)
 {
+    if (strcmp(path, "-") == 0)
+        return may_nest(shell, &shell->input) && shell_run_reader(shell, &shell->input, false);
     struct reader reader;
-    bool ran = reader_open(&reader, path, &shell->error) && may_nest(shell, &reader) &&
-               shell_run_reader(shell, &reader, strcmp(path, "-") != 0);
+    bool ran = shell_open_script(shell, &reader, path) && shell_run_reader(shell, &reader, true);
     reader_close(&reader);
     return ran;
 }

@@ -57,10 +57,14 @@ struct shell {
     struct last_error last_error;
     bool wants_gap; /* a blank line before the next echo or narration */
 
+    /* Scripts and quizzes share standard input. */
+    struct reader input;
+    char *peeked; /* its next line, if that has been read already */
+
     /* For each running command, by depth. */
     struct workspace {
         struct words words;
-        struct buffer rewritten, label;
+        struct buffer line, rewritten, label;
     } workspaces[SOURCE_DEPTH_LIMIT + 2];
 };
 
@@ -79,6 +83,13 @@ void shell_run_line(struct shell *shell, char *line);
 
 /* Runs all that a reader gives. Returns false, with shell->error set, if reading failed. */
 bool shell_run_reader(struct shell *shell, struct reader *reader, bool is_file);
+
+/* Opens a script that is not running already. Close the reader even if this fails. */
+bool shell_open_script(struct shell *shell, struct reader *reader, const char *path);
+
+/* The next line of standard input, NULL at its end. It stays the next until it is skipped. */
+const char *shell_peek_input(struct shell *shell);
+void shell_skip_input(struct shell *shell);
 
 /* Opens a file and runs it; "-" is standard input. Fails likewise. */
 bool shell_run_file(struct shell *shell, const char *path);

@@ -26,7 +26,10 @@ static void script_request(struct buffer *out, const struct journal *journal, co
     else
         buffer_printf(out, "%s %" PRIu32 " ", op->kind == OP_CALLOC ? "calloc" : "realloc",
                       op->block);
-    buffer_number(out, op->amount);
+    if (op->amount != 0 && op->amount % 1024 == 0)
+        buffer_printf(out, "%" PRIu64 "K", op->amount / 1024);
+    else
+        buffer_number(out, op->amount);
     if (op->fit != FIT_OWN)
         buffer_printf(out, " fit %s", fit_name(op->fit));
 }

@@ -1,6 +1,7 @@
 #include "shell/complete.h"
 
 #include "commands/command.h"
+#include "commands/lessons.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -80,6 +81,13 @@ static void offer_design_options(const struct mem_design *design)
     rl_completion_suppress_append = strchr(typed, '=') == NULL;
 }
 
+static void offer_lessons(void)
+{
+    struct lesson lesson;
+    for (size_t i = 0; lesson_at(i, &lesson); i++)
+        offer(lesson.name);
+}
+
 static void offer_fits(void)
 {
     for (enum fit fit = FIT_FIRST; fit < FIT_COUNT; fit++)
@@ -108,6 +116,8 @@ static bool offer_arguments(const struct word *words, size_t count)
     offer_keywords(command->keywords);
     if (command->completion == COMPLETE_BLOCK)
         offer_blocks();
+    else if (command->completion == COMPLETE_LESSON)
+        offer_lessons();
     else if (command->completion == COMPLETE_COMMAND)
         offer_commands();
     else if (command->completion == COMPLETE_DESIGN && count == 1)

@@ -1,3 +1,4 @@
+#include "commands/player.h"
 #include "shell/options.h"
 #include "shell/prompt.h"
 
@@ -25,9 +26,9 @@ static void run_text(struct shell *shell, const char *text)
     reader_close(&reader);
 }
 
-static void run_script(struct shell *shell, const char *path)
+static void run_script(struct shell *shell, const char *path, bool stepping)
 {
-    if (!shell_run_file(shell, path))
+    if (!(stepping ? play_file : shell_run_file)(shell, path))
         report_unreadable(shell);
 }
 
@@ -70,7 +71,7 @@ static void run(struct shell *shell, const struct options *options)
     for (size_t i = 0; i < options->texts.count && shell_goes_on(shell); i++)
         run_text(shell, options->texts.items[i]);
     for (size_t i = 0; i < options->scripts.count && shell_goes_on(shell); i++)
-        run_script(shell, options->scripts.items[i]);
+        run_script(shell, options->scripts.items[i], options->step);
     if (options->command.count != 0 && shell_goes_on(shell))
         shell_run_words(shell, options->command.count, options->command.items);
 
@@ -80,7 +81,7 @@ static void run(struct shell *shell, const struct options *options)
     if (shell->ask != NULL)
         run_prompt(shell);
     else
-        run_script(shell, "-");
+        run_script(shell, "-", false);
 }
 
 /* Answers --help and --version. Returns false if there is other work to do. */

@@ -176,11 +176,9 @@ static enum input ask(const char *text, enum prompt_kind kind, struct buffer *li
     (void)fflush(rl_outstream);
     if (typed == NULL)
         return INPUT_END;
-    if (prompt.outcome == INPUT_LINE) {
-        text_plain(line, typed, strlen(typed));
-        if (kind != PROMPT_ANSWER)
-            history_keep(buffer_string(line));
-    }
+    text_plain(line, typed, strlen(typed));
+    if (prompt.outcome == INPUT_LINE && kind != PROMPT_ANSWER)
+        history_keep(buffer_string(line));
     free(typed);
     return prompt.outcome;
 }

@@ -20,7 +20,8 @@ struct canvas {
     bool color;
     bool ascii;
     bool terminal;
-    int failure; /* errno of the first write that failed; later text is dropped */
+    bool skips_maps; /* another step, and its map, is about to follow */
+    int failure;     /* errno of the first write that failed; later text is dropped */
 
     int fd; /* -1: the text is only collected */
     struct look look;

@@ -17,19 +17,45 @@ static bool is_exam(const struct contest *contest)
     return contest->entrants[0].setup.hole_count != 0;
 }
 
+/* The bytes worth drawing: all, unless every entrant leaves more than the last half untouched. */
+static size_t bytes_in_sight(const struct contest *contest)
+{
+    size_t size = layout_of(contest, 0)->size;
+    size_t reach = 0;
+    for (size_t i = 0; i < contest->count; i++) {
+        const struct layout *layout = layout_of(contest, i);
+        size_t count = layout->count;
+        while (count != 0 && layout->blocks[count - 1].state != MEM_USED)
+            count--;
+        if (count != 0)
+            reach = max_size(reach, layout->blocks[count - 1].start +
+                                        layout->blocks[count - 1].size - layout->base);
+    }
+    while (reach != 0 && size / 2 > reach)
+        size /= 2;
+    return size;
+}
+
 static void draw_bars(struct canvas *canvas, const struct contest *contest)
 {
     size_t margin = 0;
     for (size_t i = 0; i < contest->count; i++)
         margin = max_size(margin, strlen(entrant_name(contest, i)) + 1);
     const struct layout *first = layout_of(contest, 0);
-    struct amount end = amount(first, first->size);
+    size_t size = bytes_in_sight(contest);
+    struct buffer end = {0};
+    buffer_text(&end, amount(first, size).text);
+    if (size != first->size)
+        buffer_printf(&end, " of %s", amount(first, first->size).text);
     if (margin + 2 + end.length <= canvas->width)
         buffer_printf(&canvas->text, "%*s0%*s\n", (int)margin, "",
-                      (int)(canvas->width - margin - 1), end.text);
+                      (int)(canvas->width - margin - 1), buffer_string(&end));
+    buffer_free(&end);
     for (size_t i = 0; i < contest->count; i++) {
         buffer_printf(&canvas->text, "%-*s", (int)margin, entrant_name(contest, i));
-        draw_bar(canvas, layout_of(contest, i), canvas->width - margin);
+        struct layout part = *layout_of(contest, i);
+        part.size = size;
+        draw_bar(canvas, &part, canvas->width - margin);
         end_line(canvas);
     }
 }

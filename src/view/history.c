@@ -21,7 +21,7 @@ static struct listing latest(const struct journal *journal, size_t most)
 
 static void history_text(struct canvas *canvas, const void *result)
 {
-    static const struct column COLUMNS[] = {{"", true, 0}, {"", false, 0}, {"", false, 0}};
+    static const struct column COLUMNS[] = {{"", true, 0}, {"", false, 0}};
     const struct history *history = result;
     const struct journal *journal = &history->session->journal;
     size_t most = history->most != 0 ? history->most
@@ -41,7 +41,7 @@ static void history_text(struct canvas *canvas, const void *result)
         command.length = 0;
         script_step(&command, journal, at.op);
         table_cell(&table, "%zu", at.number);
-        table_cell_in(&table, INK_DIM, undone ? "undone" : "");
+        buffer_text(&command, undone ? " (undone)" : "");
         table_cell_in(&table, undone ? INK_DIM : INK_PLAIN, buffer_string(&command));
     }
     buffer_free(&command);

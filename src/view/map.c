@@ -177,6 +177,8 @@ static void draw_below_boxes(struct canvas *canvas, const struct layout *layout,
 
 void draw_map(struct canvas *canvas, const struct layout *layout, const struct marks *marks)
 {
+    if (canvas->skips_maps)
+        return;
     draw_boxes(canvas, layout, marks);
     draw_below_boxes(canvas, layout, marks);
 }

@@ -1,0 +1,10 @@
+/* The lessons that are built into the program from docs/lessons/NUMBER-NAME.msh. */
+#ifndef COMMANDS_LESSONS_H
+#define COMMANDS_LESSONS_H
+
+#include "view/lessons.h"
+
+/* Gives the lessons in turn. Returns false past the last. */
+bool lesson_at(size_t index, struct lesson *lesson);
+
+#endif
