@@ -11,8 +11,12 @@
  */
 #include "trace/format.h"
 
+#include "parse/number.h"
+#include "parse/words.h"
+
 #include <ctype.h>
 #include <inttypes.h>
+#include <stdio.h>
 
 enum { LONG_HEADER = 4, SHORT_HEADER = 2 };
 
@@ -41,23 +45,46 @@ static bool recognises(const char *line)
            (strchr("afrAFR", *line) != NULL && scan_decimal(&rest, &number));
 }
 
-static bool read_operation(struct loader *loader, const char *line)
+/* A size as someone might write it by hand: 4K, 100 bytes. */
+static bool parse_written_size(const char *text, uint64_t *size, struct error *error)
 {
-    int letter = tolower((unsigned char)*line++);
-    uint64_t id;
-    uint64_t size;
-    if (letter == 'f' && scan_text(&line, "-1"))
-        return at_end(line); /* free(NULL), in later editions of the lab */
-    if (!scan_decimal(&line, &id) || (letter != 'f' && !scan_decimal(&line, &size)) ||
-        !at_end(line))
+    char number[32];
+    char unit[16] = "";
+    int length = 0;
+    size_t bytes;
+    if (sscanf(text, " %31[^ \t#]%n %15[^ \t#]%n", number, &length, unit, &length) < 1 ||
+        !at_end(text + length) || (*unit != '\0' && !is_unit(unit)))
+        return fail_with(error, ERROR_SYNTAX,
+                         "the id should be followed by one size, as in \"a 0 4096\"");
+    if (!parse_size_and_unit(number, unit, &bytes, error))
         return false;
-    if (letter == 'a')
-        load_alloc(loader, id, size);
-    else if (letter == 'r')
-        load_realloc(loader, id, id, size);
-    else if (letter == 'f')
+    *size = bytes;
+    return true;
+}
+
+static void read_operation(struct loader *loader, const char *line)
+{
+    int letter = tolower((unsigned char)*line);
+    const char *at = line + 1;
+    uint64_t id;
+    if (letter == 'f' && scan_text(&at, "-1") && at_end(at))
+        return; /* free(NULL), in later editions of the lab */
+    at = line + 1;
+    if (strchr("arf", letter) == NULL || !scan_decimal(&at, &id) ||
+        (letter == 'f' ? !at_end(at) : at_end(at) || !is_blank(*at))) {
+        load_bad_line(loader, line, "\"a ID SIZE\", \"r ID SIZE\" or \"f ID\"");
+        return;
+    }
+    uint64_t size;
+    struct error error;
+    if (letter == 'f')
         load_free(loader, id);
-    return letter == 'a' || letter == 'r' || letter == 'f';
+    else if (!is_number(at, &size) && !parse_written_size(at, &size, &error))
+        load_flaw(loader, "%s", error.message);
+    else if (letter == 'a')
+        load_alloc(loader, id, size);
+    else
+        load_realloc(loader, id, id, size);
 }
 
 static void read_line(struct loader *loader, const char *line)
@@ -71,8 +98,7 @@ static void read_line(struct loader *loader, const char *line)
     if (rep->body_lines++ == 0 && rep->header_lines % 2 != 0)
         load_flaw(loader, "the header above has %zu line%s, but should have 4, 2 or none",
                   rep->header_lines, plural(rep->header_lines));
-    if (!read_operation(loader, line))
-        load_bad_line(loader, line, "\"a ID SIZE\", \"r ID SIZE\" or \"f ID\" in plain digits");
+    read_operation(loader, line);
 }
 
 static void finish(struct loader *loader)

@@ -117,6 +117,8 @@ TEST(what_is_no_trace_gets_one_message)
 
 TEST(files_as_people_save_them)
 {
+    expect_clean("a 0 100 bytes\na 1 1,5K # note\nr 0 0x10\n", "rep", "a0:100 a1:1536 r0:16 ");
+    expect_flaw("a 0 4,096\n", "", "write 4096");
     expect_clean("\xef\xbb\xbf"
                  "1\r\n2\r\n\r\n# caf\xe9\r\n\ta\t0\xc2\xa0"
                  "10 \rF 0 # done",

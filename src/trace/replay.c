@@ -1,0 +1,69 @@
+#include "trace/player.h"
+
+#include <stdlib.h>
+
+static const double SHORT_RUN = 0.1; /* seconds */
+
+static bool run_with_room(struct player *player, struct replay *replay, struct error *error)
+{
+    uint64_t blocks;
+    size_t fixed;
+    if (!player_demand(player, &blocks, &fixed, error))
+        return false;
+    uint64_t size = DEFAULT_HEAP_SIZE;
+    size_t smallest = mem_config_geometry(&player->job->config).min_heap;
+    while (size < player->largest && (size / 2 < blocks || size < smallest))
+        size *= 2;
+    for (; size < player->largest; size *= 2) {
+        if (!player_pass(player, (size_t)size, PASS_TENTATIVE, replay, error))
+            return false;
+        if (!player->cut_short)
+            return true;
+    }
+    return player_pass(player, player->largest, PASS_WHOLE, replay, error);
+}
+
+bool replay_run(const struct job *job, size_t size, struct replay *replay, struct error *error)
+{
+    struct player player;
+    if (!player_open(&player, job, error))
+        return false;
+    bool ran = size != 0 ? player_pass(&player, size, PASS_WHOLE, replay, error)
+                         : run_with_room(&player, replay, error);
+    /* A short run's time would be mostly that of touching new pages, so it is taken again. */
+    if (ran && replay->seconds < SHORT_RUN)
+        ran = player_pass(&player, replay->heap, PASS_WHOLE, replay, error);
+    player_close(&player);
+    return ran;
+}
+
+static int compare(uint64_t a, uint64_t b)
+{
+    return (a > b) - (a < b);
+}
+
+/* Names settle ties, since qsort need not be stable. */
+static int by_effort(const void *left, const void *right)
+{
+    const struct replay *a = left;
+    const struct replay *b = right;
+    if (a->failed != b->failed)
+        return compare(a->failed, b->failed);
+    if (a->examined != b->examined)
+        return compare(a->examined, b->examined);
+    int by_name = strcmp(a->config.design->name, b->config.design->name);
+    return by_name != 0 ? by_name : compare(a->fit, b->fit);
+}
+
+static int by_size(const void *left, const void *right)
+{
+    const struct replay *a = left;
+    const struct replay *b = right;
+    return a->failed == b->failed && a->heap != b->heap ? compare(a->heap, b->heap)
+                                                        : by_effort(a, b);
+}
+
+void replay_rank(struct replay *rows, size_t count, bool by_heap)
+{
+    qsort(rows, count, sizeof *rows, by_heap ? by_size : by_effort);
+}
