@@ -120,8 +120,8 @@ static void extend(struct layout *layout, size_t end, enum mem_state state)
 static void lay_out(struct run *run, const struct extent *used, size_t count, bool is_tree)
 {
     struct layout layout = {.run = run, .is_tree = is_tree};
-    size_t end = min_size(run->tally.usable_end, run->tally.heap);
-    extend(&layout, min_size(run->tally.usable_start, end), MEM_META);
+    size_t end = min_size(run->calls.usable_end, run->calls.heap);
+    extend(&layout, min_size(run->calls.usable_start, end), MEM_META);
     for (size_t i = 0; i < count; i++) {
         if (used[i].start < layout.end || used[i].start > end || used[i].size > end - used[i].start)
             continue; /* the program died half-way through an update */
@@ -129,7 +129,7 @@ static void lay_out(struct run *run, const struct extent *used, size_t count, bo
         extend(&layout, used[i].start + used[i].size, MEM_USED);
     }
     extend(&layout, end, MEM_FREE);
-    extend(&layout, run->tally.heap, MEM_META);
+    extend(&layout, run->calls.heap, MEM_META);
     if (layout.failed)
         run->block_count = 0;
 }
@@ -176,10 +176,10 @@ bool collector_finish(struct collector *collector, struct run *run, struct error
     memcpy(run->fault, report->fault, FAULT_SIZE - 1);
     if (!run->loaded)
         return true;
-    run->tally = report->tally;
+    run->calls = report->calls;
     find_peak(collector, run);
     if (collector->launch->record == NULL)
         return true;
-    run->recorded = write_trace(collector, run->tally.peak_live, error);
+    run->recorded = write_trace(collector, run->calls.peak_live, error);
     return run->recorded;
 }

@@ -60,7 +60,7 @@ static void set_environment(const struct collector *collector, const char *libra
                  others != NULL ? others : "");
     set_variable(REPORT_VARIABLE, "%d:%d", collector->segment, (int)getppid());
     set_variable(DESIGN_VARIABLE, "%s", mem_config_text(&launch->config, design));
-    set_variable(FIT_VARIABLE, "%s", launch->fit != NULL ? launch->fit : "");
+    set_variable(FIT_VARIABLE, "%s", launch->fit != FIT_OWN ? fit_name(launch->fit) : "");
     set_variable(SIZE_VARIABLE, "%.0zu", launch->size); /* 0 prints as nothing */
     set_variable(CHECK_VARIABLE, "%s", launch->check ? "1" : "");
 }
@@ -76,6 +76,8 @@ static pid_t start(struct collector *collector, const char *library, const struc
         prctl(PR_SET_PDEATHSIG, SIGKILL); /* the one signal that cannot be passed on */
         collector->report->program = getpid();
         set_environment(collector, library);
+        if (collector->launch->output_aside)
+            dup2(STDERR_FILENO, STDOUT_FILENO);
         restore_signals(signals);
         execvp(collector->launch->argv[0], collector->launch->argv);
         int reason = errno;

@@ -2,15 +2,16 @@
 #ifndef PRELOAD_LAUNCH_H
 #define PRELOAD_LAUNCH_H
 
-#include "base/error.h"
 #include "preload/report.h"
+#include "session/setup.h"
 
 struct launch {
     char *const *argv;
     struct mem_config config;
-    const char *fit; /* NULL: the design's own */
-    size_t size;     /* 0: the library's default */
+    enum fit fit;
+    size_t size; /* 0: the library's default */
     bool check;
+    bool output_aside;  /* its standard output goes to standard error */
     const char *record; /* where to write the trace, or NULL */
 };
 
@@ -21,7 +22,7 @@ struct run {
     double seconds;
 
     bool loaded; /* false: it ran on its own malloc, and nothing below is known */
-    struct tally tally;
+    struct calls calls;
     bool has_children;
     uint64_t failed_in_children;
     char fault[FAULT_SIZE]; /* what the check found, or "" */

@@ -20,7 +20,7 @@
 enum { RING_SIZE = 1 << 16, FAULT_SIZE = 2 * MEM_TEXT_SIZE };
 
 /* The calls of the process that was started, across any exec. */
-struct tally {
+struct calls {
     uint64_t allocs, reallocs, frees; /* that succeeded */
     uint64_t failed;
     uint64_t unknown_frees;
@@ -54,7 +54,7 @@ struct report {
 
     /* Set by that process. */
     bool loaded;
-    struct tally tally;
+    struct calls calls;
     uint64_t peak_number;
     uint32_t slot_count;
 

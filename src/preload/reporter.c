@@ -59,16 +59,16 @@ static void count(struct reporter *reporter, struct trace_op op, size_t old_size
                   struct extent block)
 {
     struct report *report = reporter->report;
-    struct tally *tally = &report->tally;
-    tally->allocs += op.kind == TRACE_ALLOC;
-    tally->reallocs += op.kind == TRACE_REALLOC;
-    tally->frees += op.kind == TRACE_FREE;
-    tally->live_blocks = (size_t)(tally->allocs - tally->frees);
-    tally->live += op.size - old_size;
+    struct calls *calls = &report->calls;
+    calls->allocs += op.kind == TRACE_ALLOC;
+    calls->reallocs += op.kind == TRACE_REALLOC;
+    calls->frees += op.kind == TRACE_FREE;
+    calls->live_blocks = (size_t)(calls->allocs - calls->frees);
+    calls->live += op.size - old_size;
     place(report, op.slot, block);
-    if (tally->live > tally->peak_live) {
-        tally->peak_live = tally->live;
-        tally->peak_blocks = tally->live_blocks;
+    if (calls->live > calls->peak_live) {
+        calls->peak_live = calls->live;
+        calls->peak_blocks = calls->live_blocks;
         report->peak_number++;
     }
     if (report->recording)
@@ -82,22 +82,22 @@ static void free_former_heap(struct reporter *reporter)
     for (uint32_t slot = 0; slot < report->slot_count && slot < report->slot_capacity; slot++)
         if (report->slots[slot].now.size != 0)
             count(reporter, (struct trace_op){0, slot, TRACE_FREE}, 0, (struct extent){0, 0});
-    report->tally.live = 0;
-    reporter->examined_before = report->tally.examined;
+    report->calls.live = 0;
+    reporter->examined_before = report->calls.examined;
 }
 
-static void describe_heap(struct tally *tally, const struct arena *arena)
+static void describe_heap(struct calls *calls, const struct arena *arena)
 {
-    tally->heap = arena->size;
-    tally->usable_start = tally->usable_end = 0;
+    calls->heap = arena->size;
+    calls->usable_start = calls->usable_end = 0;
     if (arena->heap == NULL)
         return;
     for (struct mem_walk walk = mem_heap_walk(arena->heap); mem_walk_next(&walk);) {
         if (walk.block.state != MEM_FREE)
             continue;
-        if (tally->usable_end == 0)
-            tally->usable_start = walk.block.start;
-        tally->usable_end = walk.block.start + walk.block.size;
+        if (calls->usable_end == 0)
+            calls->usable_start = walk.block.start;
+        calls->usable_end = walk.block.start + walk.block.size;
     }
 }
 
@@ -116,7 +116,7 @@ void reporter_open(struct reporter *reporter, const struct settings *settings,
     }
     report->loaded = true;
     free_former_heap(reporter);
-    describe_heap(&report->tally, arena);
+    describe_heap(&report->calls, arena);
 }
 
 void reporter_forked(struct reporter *reporter)
@@ -129,7 +129,7 @@ void reporter_forked(struct reporter *reporter)
 static void update_examined(const struct reporter *reporter, const struct arena *arena)
 {
     if (arena->heap != NULL)
-        reporter->report->tally.examined =
+        reporter->report->calls.examined =
             reporter->examined_before + mem_heap_examined(arena->heap);
 }
 
@@ -151,8 +151,8 @@ void report_call(struct reporter *reporter, const struct arena *arena, enum trac
 void report_failure(struct reporter *reporter, const struct arena *arena, size_t size)
 {
     if (reporter->followed) {
-        if (reporter->report->tally.failed++ == 0)
-            reporter->report->tally.first_failed_size = size;
+        if (reporter->report->calls.failed++ == 0)
+            reporter->report->calls.first_failed_size = size;
         update_examined(reporter, arena);
     } else if (reporter->report != NULL) {
         reporter->report->failed_in_children++;
@@ -162,7 +162,7 @@ void report_failure(struct reporter *reporter, const struct arena *arena, size_t
 void report_unknown_pointer(struct reporter *reporter)
 {
     if (reporter->followed)
-        reporter->report->tally.unknown_frees++;
+        reporter->report->calls.unknown_frees++;
 }
 
 void report_fault(struct reporter *reporter, const char *call, const struct mem_fault *fault)

@@ -1,0 +1,215 @@
+/* `run`, as a user runs it. */
+#include "preload/built.h"
+
+#include "mem_heap.h"
+
+#include <signal.h>
+#include <stdlib.h>
+
+#define KNOWN_CALLS "a 0 100\na 1 200\na 2 300\nf 1\nr 2 3000\nf 0\nf 2\na 2 5\n"
+
+/* In the script, $M is memshell, $S the subject and $D the scratch folder. */
+static struct outcome shell(const char *script)
+{
+    return run_program(ARGS("env", format_text("M=%s", memshell_path()),
+                            format_text("S=%s", SUBJECT), format_text("D=%s", scratch_path("")),
+                            "sh", "-c", script),
+                       NULL);
+}
+
+static const char *recording_of(const char *act)
+{
+    shell(format_text("\"$M\" run --record \"$D/%s.rep\" -- \"$S\" %s", act, act));
+    return read_file(scratch_path(format_text("%s.rep", act)));
+}
+
+TEST(real_programs_print_the_same_on_every_design)
+{
+    static const char *const COMMANDS[] = {"ls -lR src", "sort --parallel=2 -r \"$D/numbers\"",
+                                           "perl -e 'my %h = map { $_ => q(x) x $_ } 1 .. 300; "
+                                           "print map qq($_ $h{$_}\\n), sort keys %h'",
+                                           "git -C \"$D/repo\" log --stat",
+                                           "cc -S -o - \"$D/repo/a.c\""};
+    assert_int_equal(shell("cd \"$D\" && seq 140000 >numbers && git init -q repo && cd repo && "
+                           "echo 'int f(int x) { return x * 3; }' >a.c && git add a.c && "
+                           "git -c user.name=t -c user.email=t@example.org commit -qm first")
+                         .status,
+                     0);
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
+        struct outcome plain = shell(format_text("LC_ALL=C %s", COMMANDS[i]));
+        assert_int_equal(plain.status, 0);
+        const struct mem_design *design;
+        for (size_t k = 0; (design = mem_design_at(k)) != NULL; k++) {
+            if (!design->needs_memory)
+                continue;
+            struct outcome ours = shell(
+                format_text("LC_ALL=C \"$M\" run --design %s -- %s", design->name, COMMANDS[i]));
+            assert_int_equal(ours.status, 0);
+            assert_contains(ours.err, "in use at the peak");
+            if (strcmp(ours.out, plain.out) != 0)
+                fail_msg("%s differs on %s", COMMANDS[i], design->name);
+        }
+    }
+}
+
+TEST(a_long_listing_is_the_same)
+{
+    assert_string_equal(shell("\"$M\" run -- ls -R /usr/include | cksum").out,
+                        shell("ls -R /usr/include | cksum").out);
+}
+
+TEST(the_summary_is_exact)
+{
+    struct outcome outcome = run_memshell(
+        ARGS("run", "--design", "twolists", "--size", "4K", "--check", SUBJECT, "known"), NULL);
+    assert_string_equal(outcome.out, "");
+    assert_contains(outcome.err, "4 allocs, 1 realloc, 3 frees");
+    assert_contains(outcome.err, "peak live 3100 bytes in 2 blocks; at the end 5 in 1");
+    assert_contains(outcome.err, "sound at every call");
+    /* The blocks of 100 and 3000 bytes take 128 and 3024; the freed one took 224. */
+    assert_contains(outcome.err, "944 free in 2 blocks, largest 720");
+
+    outcome =
+        run_memshell(ARGS("run", "--design", "buddy", "--size", "8K", SUBJECT, "known"), NULL);
+    assert_contains(outcome.err, "3968 free in 5 blocks, largest 2048");
+}
+
+TEST(json_has_standard_output_to_itself)
+{
+    struct outcome outcome = run_memshell(ARGS("--json", "run", "echo", "--json"), NULL);
+    assert_int_equal(count_of(outcome.out, "\n"), 1);
+    assert_contains(outcome.out, "\"program\":\"echo\",\"status\":0,\"signal\":null");
+    assert_string_equal(outcome.err, "--json\n");
+    assert_contains(last_json(format_text("design doubly; run %s known", SUBJECT)),
+                    "\"ops\":8,\"allocs\":4,\"reallocs\":1,\"frees\":3,\"failed\":0");
+}
+
+TEST(input_status_and_signals_are_passed_on)
+{
+    struct outcome outcome = run_memshell(ARGS("run", "sh", "-c", "cat; exit 42"), "hello\n");
+    assert_string_equal(outcome.out, "hello\n");
+    assert_int_equal(outcome.status, 42);
+    assert_int_equal(run_memshell(ARGS("run", "sh", "-c", "kill -SEGV $$"), NULL).status,
+                     128 + SIGSEGV);
+    assert_int_equal(run_memshell(ARGS("run", scratch_path("absent")), NULL).status, 127);
+    assert_int_equal(run_memshell(ARGS("run", scratch_file("plain", "")), NULL).status, 126);
+
+    outcome =
+        shell("mkfifo \"$D/ready\"; \"$M\" run -- perl -e '$SIG{TERM} = sub { exit 7 }; $| = 1; "
+              "print qq(\\n); sleep 1 for 1 .. 20' >\"$D/ready\" & "
+              "read -r line <\"$D/ready\"; kill $!; wait $!");
+    assert_int_equal(outcome.status, 7);
+    assert_contains(outcome.err, "exit status 7");
+}
+
+TEST(the_summary_and_the_trace_survive_a_crash)
+{
+    struct outcome outcome = run_memshell(ARGS("run", SUBJECT, "crash"), NULL);
+    assert_int_equal(outcome.status, 128 + SIGKILL);
+    assert_contains(outcome.err, "peak live 3100 bytes");
+    assert_string_equal(recording_of("crash"), "3100\n3\n8\n1\n" KNOWN_CALLS);
+}
+
+TEST(trouble_is_named)
+{
+    assert_contains(shell("\"$M\" --quiet run --size 64K \"$S\" exhaust").err,
+                    "the heap was too small: 1 request failed, the first for 1000 bytes");
+    assert_contains(shell("\"$M\" run --size 1M sh -c '\"$S\" exhaust; true'").err,
+                    "too small for a child process");
+    assert_contains(shell("\"$M\" run \"$S\" free-wrongly").err, "ignored 3 frees");
+    assert_contains(shell("\"$M\" run --check \"$S\" overflow").err,
+                    "corrupt at a call of malloc: the size field of the block at 48");
+    struct outcome outcome = shell("\"$M\" run \"$S-static\" known");
+    assert_int_equal(outcome.status, 0);
+    assert_contains(outcome.err, "static");
+    assert_contains(last_json("run --design ideal true"), "\"unsupported\"");
+    assert_contains(last_json("run"), "needs a program");
+    assert_contains(shell("\"$M\" --safe run true").err, "--safe");
+}
+
+TEST(a_recording_holds_one_process)
+{
+    assert_string_equal(recording_of("family"), "3100\n3\n8\n1\n" KNOWN_CALLS);
+    assert_string_equal(recording_of("become"), "3100\n3\n10\n1\na 0 7\nf 0\n" KNOWN_CALLS);
+    assert_lacks(recording_of("early"), "r ");
+}
+
+TEST(recordings_of_many_calls_and_threads_replay)
+{
+    assert_string_equal(line_of(recording_of("many"), -2), "a 0 999");
+    assert_contains(last_json(format_text("replay %s", scratch_path("many.rep"))),
+                    "\"ops\":400000,\"failed\":0,\"peak_live\":999,");
+    const char *peak = line_of(recording_of("threads"), 1);
+    const char *row = last_json(format_text("replay %s", scratch_path("threads.rep")));
+    assert_contains(row, format_text("\"failed\":0,\"peak_live\":%s,", peak));
+    assert_contains(row, "\"unknown_frees\":0");
+}
+
+TEST(a_failed_recording_leaves_the_old_file_whole)
+{
+    static const char *const FAILURES[] = {"\"$M\" run --record old.rep ./absent",
+                                           "\"$M\" run --record old.rep \"$S-static\" known",
+                                           "ulimit -f 8; \"$M\" run --record old.rep \"$S\" churn",
+                                           "TMPDIR=absent \"$M\" run --record old.rep \"$S\" many",
+                                           "\"$M\" run --record absent/new.rep touch ran",
+                                           "\"$M\" run --record /dev/full \"$S\" known"};
+    shell("mkdir \"$D/kept\" && echo old >\"$D/kept/old.rep\"");
+    for (size_t i = 0; i < COUNT_OF(FAILURES); i++) {
+        struct outcome outcome = shell(format_text("cd \"$D/kept\"; %s", FAILURES[i]));
+        assert_int_not_equal(outcome.status, 0);
+        assert_contains(outcome.err, "memshell: ");
+        assert_string_equal(shell("cd \"$D/kept\"; ls -A; cat old.rep").out, "old.rep\nold\n");
+    }
+    assert_string_equal(shell("cd \"$D/kept\"; \"$M\" run --record old.rep ls -A").out,
+                        "old.rep\n");
+}
+
+TEST(the_library_is_found_from_an_installed_program)
+{
+    struct outcome outcome = shell(format_text("P=\"$D/a prefix\"; mkdir -p \"$P/bin\" \"$P/lib\"; "
+                                               "cp \"$M\" \"$P/bin\"; cp '%s' \"$P/lib\"; "
+                                               "\"$P/bin/memshell\" run cat /proc/self/maps",
+                                               LIBRARY));
+    assert_contains(outcome.out, "a prefix/lib/libmemshell-preload.so");
+}
+
+/* The subject's calls, as the real tools log them. */
+static void expect_known_calls(const char *tool, const char *script)
+{
+    if (shell(format_text("command -v %s", tool)).status != 0)
+        skip();
+    struct outcome outcome = shell(format_text("cd \"$D\"; %s; \"$M\" --json replay log", script));
+    assert_contains(outcome.out, "\"ok\":true");
+    assert_contains(outcome.out, "\"ops\":8,\"failed\":0,\"peak_live\":3100,");
+}
+
+TEST(a_real_mtrace_log_replays)
+{
+    expect_known_calls("mtrace",
+                       "MALLOC_TRACE=log LD_PRELOAD=libc_malloc_debug.so.0 \"$S\" traced");
+}
+
+TEST(a_real_valgrind_log_replays)
+{
+    expect_known_calls("valgrind", "valgrind --trace-malloc=yes \"$S\" known 2>log");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(real_programs_print_the_same_on_every_design),
+        cmocka_unit_test(a_long_listing_is_the_same),
+        cmocka_unit_test(the_summary_is_exact),
+        cmocka_unit_test(json_has_standard_output_to_itself),
+        cmocka_unit_test(input_status_and_signals_are_passed_on),
+        cmocka_unit_test(the_summary_and_the_trace_survive_a_crash),
+        cmocka_unit_test(trouble_is_named),
+        cmocka_unit_test(a_recording_holds_one_process),
+        cmocka_unit_test(recordings_of_many_calls_and_threads_replay),
+        cmocka_unit_test(a_failed_recording_leaves_the_old_file_whole),
+        cmocka_unit_test(the_library_is_found_from_an_installed_program),
+        cmocka_unit_test(a_real_mtrace_log_replays),
+        cmocka_unit_test(a_real_valgrind_log_replays),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,181 @@
+/* replay and minheap, as a user runs them. */
+#include "support/support.h"
+
+#include "mem_heap.h"
+
+#include <string.h>
+
+static const char SMALL[] = "3\n4\na 0 100\na 1 200\nf 0\na 2 150\n";
+
+static size_t designs_and_fits(void)
+{
+    size_t count = 0;
+    for (size_t i = 0; mem_design_at(i) != NULL; i++)
+        count += mem_design_at(i)->fit != NULL ? 4 : 1;
+    return count;
+}
+
+TEST(a_report_has_figures_and_plots)
+{
+    struct outcome outcome = run_memshell(ARGS("replay", "-", "--size", "400"), SMALL);
+    assert_int_equal(outcome.status, 0);
+    assert_contains(outcome.out, "stdin on freelist, first fit, in a heap of 400 bytes");
+    assert_contains(outcome.out, "4 operations, 1 failed, from operation 4");
+    assert_contains(outcome.out, "peak live 300 bytes, 4 blocks examined");
+    assert_contains(outcome.out, "fragmentation, up to 36%"); /* 1 - 112 / (112 + 64) */
+    assert_int_equal(count_of(outcome.out, "│"), 5);
+    assert_lacks(run_memshell(ARGS("--ascii", "replay", "-"), SMALL).out, "│");
+}
+
+TEST(options_work_on_either_side_and_at_the_prompt)
+{
+    static const char ROW[] = "\"design\":\"doubly\",\"fit\":\"best\",\"ops\":4,\"failed\":0,"
+                              "\"peak_live\":350,\"heap\":1024";
+    const char *path = scratch_file("small.rep", SMALL);
+    assert_contains(run_memshell(ARGS("--design", "doubly", "--size=1K", "replay", path, "--json",
+                                      "--fit", "best"),
+                                 NULL)
+                        .out,
+                    ROW);
+    assert_contains(last_json(format_text("design doubly; fit best; replay --size 1K %s", path)),
+                    ROW);
+}
+
+TEST(all_ranks_every_design_and_fit)
+{
+    struct outcome outcome =
+        run_memshell(ARGS("replay", "--all", "--csv", "--size=512", "-"), SMALL);
+    assert_int_equal(count_of(outcome.out, "\n"), 1 + designs_and_fits());
+    assert_contains(line_of(outcome.out, 1), "trace,design,fit,ops,failed,peak_live,");
+    assert_contains(line_of(outcome.out, 2), ",4,0,350,");
+    assert_lacks(line_of(outcome.out, -1), ",4,0,350,");
+
+    outcome = run_memshell(ARGS("replay", "--all", "--size=20", "-"), SMALL);
+    assert_contains(outcome.err, "doubly needs at least 21, so it is left out");
+    assert_contains(outcome.out, "ideal");
+}
+
+TEST(minheap_gives_a_size_that_replay_confirms)
+{
+    assert_contains(run_memshell(ARGS("minheap", "-"), SMALL).out, "heap of 496 bytes");
+    assert_contains(run_memshell(ARGS("replay", "--size=496", "-"), SMALL).out, "none failed");
+    assert_contains(run_memshell(ARGS("replay", "--size=495", "-"), SMALL).out, "1 failed");
+
+    struct outcome outcome = run_memshell(ARGS("minheap", "--all", "--json", "-"), SMALL);
+    assert_int_equal(count_of(outcome.out, "\"failed\":0"), designs_and_fits());
+    assert_contains(outcome.out, "\"heap\":450,\"utilisation\":0.7777");
+    assert_contains(run_memshell(ARGS("minheap", "--all", "-"), SMALL).out,
+                    "stdin runs in a heap of");
+
+    static const char HOPELESS[] = "a 0 99999999999999\n";
+    assert_contains(run_memshell(ARGS("minheap", "-"), HOPELESS).out, "no heap runs stdin");
+    assert_contains(run_memshell(ARGS("--json", "minheap", "-"), HOPELESS).out, "\"heap\":null");
+}
+
+TEST(until_is_one_step_that_can_be_saved_and_undone)
+{
+    const char *replay =
+        format_text("alloc 8; replay --until 3 --size 1K %s", scratch_file("small.rep", SMALL));
+    const char *shown = strstr(last_json(format_text("%s; show", replay)), "\"design\"");
+    assert_string_equal(
+        shown, strstr(last_json("init 1K; alloc 100; alloc 200; free 1; show"), "\"design\""));
+    assert_string_equal(last_json(format_text("%s; undo; show", replay)),
+                        last_json("alloc 8; show"));
+    assert_contains(last_json(format_text("%s; undo; redo; show", replay)), shown);
+
+    const char *saved = scratch_path("saved.msh");
+    assert_contains(last_json(format_text("%s; save %s", replay, saved)), "\"ok\":true");
+    assert_contains(last_json(format_text("source %s; show", saved)), shown);
+    assert_contains(last_json(format_text("%s; explain", replay)), "\"ok\":true");
+    assert_contains(run_memshell(ARGS("replay", "--until", "99", "-"), SMALL).out,
+                    "operation 4 of 4: allocated #3");
+}
+
+TEST(without_until_the_heap_is_left_alone)
+{
+    const char *path = scratch_file("small.rep", SMALL);
+    assert_string_equal(last_json(format_text("alloc 8; replay %s; minheap %s; show", path, path)),
+                        last_json("alloc 8; show"));
+}
+
+TEST(flaws_are_reported_and_the_rest_runs)
+{
+    struct outcome outcome = run_memshell(ARGS("replay", "-"), "9\n9\na 0 8\noops\nf 5\nf 0\n");
+    assert_int_equal(outcome.status, 1);
+    assert_contains(line_of(outcome.err, 1), "stdin:4: ");
+    assert_contains(line_of(outcome.err, 2), "truncated");
+    assert_contains(outcome.out, "2 operations");
+    assert_contains(outcome.out, "skipped 1 free of an unknown pointer");
+
+    const char *path = scratch_file("small.rep", SMALL);
+    outcome = run_memshell(ARGS("replay", path, scratch_path("absent"), path), NULL);
+    assert_int_equal(outcome.status, 2);
+    assert_int_equal(count_of(outcome.out, "small.rep"), 2);
+    assert_contains(outcome.err, "absent: No such file");
+}
+
+TEST(bad_usage_names_the_cause)
+{
+    static const char *const CASES[][2] = {{"replay", "needs a trace"},
+                                           {"replay --untill 3 x", "did you mean --until?"},
+                                           {"replay x --until", "--until needs a value"},
+                                           {"replay --size 0 x", "too small"},
+                                           {"replay --fit bets x", "did you mean 'best'?"},
+                                           {"minheap --size 1K x", "does not know '--size'"}};
+    for (size_t i = 0; i < COUNT_OF(CASES); i++)
+        assert_contains(last_json(CASES[i][0]), CASES[i][1]);
+    assert_contains(run_memshell(ARGS("--safe", "replay", "-"), SMALL).err, "--safe");
+    assert_contains(run_memshell(ARGS("--safe", "minheap", "-"), SMALL).err, "--safe");
+}
+
+static const char *csv_row_for(const char *name)
+{
+    scratch_file(name, SMALL);
+    struct outcome outcome =
+        run_program(ARGS("sh", "-c", "cd \"$1\" && \"$2\" replay --csv -- \"$3\"", "sh",
+                         scratch_path(""), memshell_path(), name),
+                    NULL);
+    return line_of(outcome.out, 2);
+}
+
+TEST(file_names_are_harmless)
+{
+    assert_memory_equal(csv_row_for("=1+1"), "'=1+1,", 6);
+    assert_memory_equal(csv_row_for("\t-2"), "' -2,", 5);
+    assert_memory_equal(csv_row_for("a,\"b;@c"), "\"a,\"\"b;'@c\",", 12);
+    const char *path = scratch_file("red\033[31m.rep", "a 0 1\n\033[2J\n");
+    static const char *const FORMS[] = {"--csv", "--json", "--all", "--quiet"};
+    for (size_t i = 0; i < COUNT_OF(FORMS); i++) {
+        struct outcome outcome = run_memshell(ARGS("replay", FORMS[i], path), NULL);
+        assert_contains(outcome.out, "[31m.rep");
+        assert_lacks(outcome.out, "\033");
+        assert_lacks(outcome.err, "\033");
+    }
+}
+
+TEST(the_malloc_labs_traces_run)
+{
+    /* 2400 blocks each allocated and freed; the peak of short1 is 4072 + 4072. */
+    assert_contains(last_json(format_text("replay %s", shared_path("traces/random-bal.rep"))),
+                    "\"ops\":4800,\"failed\":0");
+    assert_contains(
+        last_json(format_text("replay %s", shared_path("traces/short1-four-line-header.rep"))),
+        "\"ops\":12,\"failed\":0,\"peak_live\":8144");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_report_has_figures_and_plots),
+        cmocka_unit_test(options_work_on_either_side_and_at_the_prompt),
+        cmocka_unit_test(all_ranks_every_design_and_fit),
+        cmocka_unit_test(minheap_gives_a_size_that_replay_confirms),
+        cmocka_unit_test(until_is_one_step_that_can_be_saved_and_undone),
+        cmocka_unit_test(without_until_the_heap_is_left_alone),
+        cmocka_unit_test(flaws_are_reported_and_the_rest_runs),
+        cmocka_unit_test(bad_usage_names_the_cause),
+        cmocka_unit_test(file_names_are_harmless),
+        cmocka_unit_test(the_malloc_labs_traces_run),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
