@@ -4,7 +4,6 @@
 #include "parse/number.h"
 #include "verify/driver.h"
 #include "view/audit.h"
-#include "view/steps.h"
 
 #include <getopt.h>
 #include <stdlib.h>
@@ -120,22 +119,31 @@ static bool read_script(const char *path, struct given *given, struct error *err
     return is_clean;
 }
 
+/* A script of short forms, such as "a 20", passes for a flawed trace that has no operations. */
+static bool read_trace(struct shell *shell, const char *path, struct given *given)
+{
+    struct trace trace;
+    if (!trace_load(&trace, path, &shell->error))
+        return false;
+    bool added = trace.op_count != 0
+                     ? given_add_trace(given, path, &trace, &shell->error)
+                     : fail_with(&shell->error, ERROR_SYNTAX, "%s has no operations", path);
+    for (size_t i = 0; i < trace.flaw_count && added; i++)
+        output_warn(&shell->output, "%s", trace.flaws[i].message);
+    trace_close(&trace);
+    return added;
+}
+
 /* What is no trace is tried as a script, if it can be read a second time. */
 static bool read_workload(struct shell *shell, const char *path, struct given *given)
 {
-    size_t before = given->count;
-    struct trace trace;
     struct stat status;
-    if (trace_load(&trace, path, &shell->error)) {
-        for (size_t i = 0; i < trace.flaw_count; i++)
-            output_warn(&shell->output, "%s", trace.flaws[i].message);
-        bool added = given_add_trace(given, path, &trace, &shell->error);
-        trace_close(&trace);
-        return added;
-    }
+    if (read_trace(shell, path, given))
+        return true;
     if (shell->error.code != ERROR_SYNTAX || stat(path, &status) != 0 || !S_ISREG(status.st_mode))
         return false;
 
+    size_t before = given->count;
     struct error complaint;
     bool is_clean = read_script(path, given, &complaint);
     if (given->count == before)
@@ -225,9 +233,7 @@ static bool start_allocator(struct shell *shell, struct allocator *allocator,
 {
     const struct setup *present_setup = &shell->session.model->setup;
     size_t size = wishes->options.heap_size;
-    bool size_is_chosen =
-        present_setup->size != DEFAULT_HEAP_SIZE && present_setup->driver.context == NULL;
-    if (size == 0 && size_is_chosen && !allocator_owns_heap(allocator))
+    if (size == 0 && present_setup->size_is_chosen && !allocator_owns_heap(allocator))
         size = present_setup->size;
 
     struct buffer command = {0};
@@ -238,8 +244,7 @@ static bool start_allocator(struct shell *shell, struct allocator *allocator,
     if (!started)
         return false;
     present(&shell->output, &ALLOCATOR_VIEW, allocator);
-    present(&shell->output, &START_VIEW, shell->session.model);
-    return true;
+    return present_start(shell);
 }
 
 static bool run_use(struct shell *shell, struct call *call)
@@ -251,6 +256,7 @@ static bool run_use(struct shell *shell, struct call *call)
     free_wishes(&wishes);
     if (call->on_command_line && !started && shell->error.code != ERROR_CORRUPT)
         shell->status = STATUS_USAGE;
+    shell->stays = shell->stays || (call->on_command_line && started);
     return started;
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "parse/number.h"
+#include "view/printed.h"
 #include "view/steps.h"
 
 #include <stdlib.h>
@@ -126,15 +127,31 @@ static bool went_wrong(const struct shell *shell, const struct op *op)
     return shell->session.model->tally.faulted && op_uses_allocator(op);
 }
 
+static void pass_on_printing(struct shell *shell)
+{
+    const struct driver *driver = &shell->session.model->setup.driver;
+    if (driver->printed != NULL)
+        show_printed(&shell->output, driver->printed(driver->context));
+}
+
+static bool apply(struct shell *shell, struct op op, struct effect *effect)
+{
+    if (!session_apply(&shell->session, op, effect, &shell->error))
+        return false;
+    if (op_uses_allocator(&op))
+        pass_on_printing(shell);
+    return true;
+}
+
 bool apply_op(struct shell *shell, struct op op, struct effect *effect)
 {
-    return session_apply(&shell->session, op, effect, &shell->error) && !went_wrong(shell, &op);
+    return apply(shell, op, effect) && !went_wrong(shell, &op);
 }
 
 bool run_op(struct shell *shell, struct op op)
 {
     struct effect effect;
-    if (!session_apply(&shell->session, op, &effect, &shell->error))
+    if (!apply(shell, op, &effect))
         return false;
     present(&shell->output, &STEP_VIEW, &(struct step){shell->session.model, &op, &effect});
     return !went_wrong(shell, &op) && (!op_uses_allocator(&op) || finish_step(shell));
@@ -142,8 +159,12 @@ bool run_op(struct shell *shell, struct op op)
 
 bool run_start(struct shell *shell, const struct setup *setup)
 {
-    if (!session_start(&shell->session, setup, &shell->error))
-        return false;
+    return session_start(&shell->session, setup, &shell->error) && present_start(shell);
+}
+
+bool present_start(struct shell *shell)
+{
+    pass_on_printing(shell);
     present(&shell->output, &START_VIEW, shell->session.model);
     return finish_step(shell);
 }

@@ -31,6 +31,7 @@ bool run_op(struct shell *shell, struct op op);
 
 /* Starts a heap and presents it. */
 bool run_start(struct shell *shell, const struct setup *setup);
+bool present_start(struct shell *shell); /* the second half of that */
 
 /* Presents the account of the last step. */
 bool explain_last_step(struct shell *shell);

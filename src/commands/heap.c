@@ -13,6 +13,7 @@ enum { HOLE_LIMIT = 1000, KIB = 1024 };
 static bool run_init(struct shell *shell, struct call *call)
 {
     struct setup setup = session_next_setup(&shell->session);
+    setup.size_is_chosen = true;
     return take_size(&call->args, "a size", &setup.size) && args_end(&call->args) &&
            run_start(shell, &setup);
 }
@@ -29,9 +30,12 @@ static bool run_design(struct shell *shell, struct call *call)
     if (!take_text(&call->args, "a name", &word) || !find_design(word, &design, &shell->error))
         return false;
     setup.config = mem_config_of(design);
+    if (setup.driver.context != NULL && !setup.size_is_chosen)
+        setup.size = DEFAULT_HEAP_SIZE;
     setup.driver = (struct driver){0};
     while (call->args.left != 0 && take_text(&call->args, "an option", &word)) {
         bool is_size = strncasecmp(word, "size=", strlen("size=")) == 0;
+        setup.size_is_chosen = setup.size_is_chosen || is_size;
         if (is_size ? !parse_size(word + strlen("size="), &setup.size, &shell->error)
                     : !set_design_option(&setup.config, word, &shell->error))
             return false;

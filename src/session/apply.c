@@ -201,6 +201,9 @@ bool model_apply(struct model *model, const struct op *op, size_t index, struct 
     bool uses_allocator = op_uses_allocator(op);
     if (uses_allocator && !model_is_sound(model, error))
         return false;
+    const struct driver *driver = &model->setup.driver;
+    if (driver->allows != NULL && !driver->allows(driver->context, op, error))
+        return false;
     if (!make_room(model, op))
         return fail_with(error, ERROR_LIMIT, "out of memory for the table of blocks");
     if (model->trail.recording)
@@ -213,7 +216,6 @@ bool model_apply(struct model *model, const struct op *op, size_t index, struct 
     if (uses_allocator)
         model->layout_is_current = false;
 
-    const struct driver *driver = &model->setup.driver;
     if (driver->faulted != NULL)
         model->tally.faulted = driver->faulted(driver->context, error);
     return true;

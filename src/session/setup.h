@@ -26,12 +26,18 @@ struct settings {
 
 #define DEFAULT_SETTINGS ((struct settings){.fit = FIT_OWN, .merging = true, .random = 1})
 
+struct op;
+
 /* An allocator that is not ours, behind a design that drives it. */
 struct driver {
     void *context;
     const char *command; /* starts it again in a saved script */
+    /* Asked before each operation: can the allocator do such a thing? */
+    bool (*allows)(void *context, const struct op *op, struct error *error);
     /* Asked after each operation: has the allocator done something wrong? */
     bool (*faulted)(void *context, struct error *error);
+    /* What it printed during the last operation on the present heap. */
+    const char *(*printed)(void *context);
     /* Called once, when the session ends. */
     void (*release)(void *context);
 };
@@ -42,6 +48,7 @@ struct driver {
 struct setup {
     struct mem_config config;
     size_t size;
+    bool size_is_chosen; /* by the user, so that it carries over to and from a driver */
     struct settings settings;
     struct driver driver; /* all zero for a design of ours */
     /* The heap starts as these holes, with a used block of `wall` bytes between each two. */

@@ -63,6 +63,7 @@ static void run(struct shell *shell, const struct options *options)
 {
     if (options->use.count != 0) {
         shell_run_words(shell, options->use.count, options->use.items);
+        shell->stays = false; /* as an option, it does not ask for the prompt */
         if (shell->status != STATUS_OK) {
             shell->status = STATUS_USAGE;
             return;

@@ -56,6 +56,7 @@ static bool set_option(struct options *options, enum option_id id, char *value, 
         add_string(&options->use, value);
         return true;
     case OPTION_SIZE:
+        options->setup.size_is_chosen = true;
         return parse_size(value, &options->setup.size, error);
     case OPTION_DESIGN:
         return parse_design(value, &options->setup.config, error);

@@ -6,12 +6,7 @@
 #include "verify/child.h"
 #include "verify/program.h"
 
-enum {
-    HANG_MS = 500, /* a call that takes longer never ends */
-    SMALLEST_HEAP = 64,
-    LARGEST_HEAP = 512 << 20,
-    LARGEST_ALIGN = 4096
-};
+enum { HANG_MS = 500, SMALLEST_HEAP = 64, LARGEST_HEAP = 512 << 20, LARGEST_ALIGN = 4096 };
 
 struct interface {
     const char *name;
@@ -45,7 +40,13 @@ void allocator_close(struct allocator *allocator);
 /* A limit on calls that is quick to reach, and yet ample for those of a run that has been seen. */
 static inline uint32_t quick_limit(const struct run_report *report)
 {
-    return report->slowest_ms < HANG_MS / 4 ? 3 * TICK_MS + 3 * report->slowest_ms : HANG_MS;
+    return 3 * TICK_MS + 3 * report->slowest_ms;
+}
+
+/* A call that takes longer never ends. In a large heap, an honest one may have much to copy. */
+static inline uint32_t hang_limit(const struct run_setup *setup)
+{
+    return HANG_MS * (uint32_t)(1 + setup->heap_size / (32 << 20));
 }
 
 /* Whether the heap is in the user's own files, so that its size cannot be chosen. */

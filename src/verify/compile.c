@@ -184,6 +184,17 @@ static bool compile_somehow(struct workshop *shop, size_t index)
     return ran && succeeded;
 }
 
+/* Some courses hand out a malloc built on the allocator. The C library must not be given it. */
+static const char HIDE_MALLOC[] = "{ local: mallo[c]; callo[c]; reallo[c]; fre[e]; };\n";
+
+static bool has_sanitizer(const struct recipe *recipe)
+{
+    for (size_t i = 0; i < recipe->flags.count; i++)
+        if (strncmp(recipe->flags.items[i], "-fsanitize=", strlen("-fsanitize=")) == 0)
+            return true;
+    return false;
+}
+
 /* Leaves *fd alone if the linker refuses. */
 static bool link_program(struct workshop *shop, struct buffer *output, int *fd)
 {
@@ -194,6 +205,10 @@ static bool link_program(struct workshop *shop, struct buffer *output, int *fd)
         if (shop->units[i].input != NULL)
             strings_add(&argv, "%s", object_path(shop, i));
     add_user_flags(shop, &argv);
+    if (!has_sanitizer(shop->recipe)) { /* which needs its own malloc to be seen */
+        strings_add(&argv, "-Xlinker");
+        strings_add(&argv, "--version-script=%s", path_in(shop, "hidden"));
+    }
     const char *path = path_in(shop, "program");
     strings_add_all(&argv, (const char *const[]){"-lm", "-pthread", "-o", path}, 4);
 
@@ -247,8 +262,9 @@ static bool build(struct workshop *shop, struct program *program)
                          shop->error))
             return false;
     if (!unpack(shop, "verify", protocol_files) || !unpack(shop, "verify/harness", harness_files) ||
-        !unpack(shop, "include", supplied_files) || !compile_all(shop) ||
-        !link_program(shop, shop->diagnostics, &program->fd))
+        !unpack(shop, "include", supplied_files) ||
+        !write_new_file(path_in(shop, "hidden"), HIDE_MALLOC, strlen(HIDE_MALLOC), shop->error) ||
+        !compile_all(shop) || !link_program(shop, shop->diagnostics, &program->fd))
         return false;
     if (program->fd < 0 || !system_read_symbols(program->fd, &program->symbols))
         return fail_with(shop->error, ERROR_SYNTAX, "%s%s not link into a program", files->items[0],

@@ -37,6 +37,7 @@ struct runner {
     uint32_t block_count;
     bool has_faulted;
     struct error fault;
+    struct buffer printed; /* and not yet shown */
 };
 
 static struct runner *runner_of(const struct mem_heap *heap)
@@ -44,11 +45,17 @@ static struct runner *runner_of(const struct mem_heap *heap)
     return heap->instance;
 }
 
+/* False while undo is rebuilding the heap. */
+static bool is_present(const struct runner *runner)
+{
+    return runner->guest->session->model->heap->instance == runner;
+}
+
 /* The session's number for a block. It is ours too, until a failed alloc is given to realloc. */
 static void renumber(const struct runner *runner, uint32_t *block)
 {
     const struct model *model = runner->guest->session->model;
-    if (*block == 0 || *block >= runner->block_count || model->heap->instance != runner)
+    if (*block == 0 || *block >= runner->block_count || !is_present(runner))
         return;
     block_id id = index_get(&model->by_address, runner->chart.addresses[*block]);
     *block = id != NO_BLOCK ? id : *block;
@@ -78,6 +85,8 @@ static bool report_trouble(struct guest *guest, const struct error *error)
 /* Takes the outcome of a request that was made, or that failed and has set runner->fault. */
 static bool settle(struct runner *runner, bool ran)
 {
+    const struct buffer *output = &runner->child.output;
+    buffer_add(&runner->printed, output->data, output->length);
     runner->has_faulted = !ran || runner->child.report.fault.cause != CAUSE_NONE;
     if (ran && runner->has_faulted)
         describe_fault(runner, &runner->fault);
@@ -95,7 +104,10 @@ static size_t take_step(struct runner *runner, struct run_step step)
         report_trouble(runner->guest, &runner->fault);
         return MEM_NONE;
     }
-    if (!settle(runner, child_continue(&runner->child, &step, 1, &runner->fault)))
+    bool succeeded = settle(runner, child_continue(&runner->child, &step, 1, &runner->fault));
+    if (!is_present(runner) || runner->printed.length > 2 * (size_t)OUTPUT_LIMIT)
+        runner->printed.length = 0;
+    if (!succeeded)
         return MEM_NONE;
     chart_apply(&runner->chart, &step);
     return step.address < runner->setup.heap_size ? (size_t)step.address : MEM_NONE;
@@ -128,8 +140,6 @@ static void free_block(struct mem_heap *heap, size_t block)
 static size_t realloc_block(struct mem_heap *heap, size_t block, size_t size)
 {
     struct runner *runner = runner_of(heap);
-    if (!runner->guest->allocator->implements[CALL_REALLOC])
-        return MEM_NONE;
     return take_step(runner, (struct run_step){RUN_REALLOC, number_at(runner, block),
                                                .size = max_size(size, 1)});
 }
@@ -143,12 +153,6 @@ static size_t size_of(const struct mem_heap *heap, size_t block)
 {
     const struct plot *plot = chart_find(&runner_of(heap)->chart, block);
     return plot != NULL ? plot->usable : 0;
-}
-
-static size_t sweep(struct mem_heap *heap)
-{
-    (void)heap;
-    return 0;
 }
 
 /* Calls mem_show, if it can be. Returns whether it was called. */
@@ -229,6 +233,7 @@ static void close_runner(struct mem_heap *heap)
         return;
     child_close(&runner->child);
     chart_release(&runner->chart);
+    buffer_free(&runner->printed);
     free(runner);
 }
 
@@ -244,10 +249,30 @@ static const struct mem_design_ops OPS = {
     .free = free_block,
     .size_of = size_of,
     .realloc = realloc_block,
-    .sweep = sweep,
     .describe = describe,
     .check = check,
 };
+
+static bool allows(void *context, const struct op *op, struct error *error)
+{
+    const struct allocator *allocator = ((const struct guest *)context)->allocator;
+    const char *resize = allocator->interface->functions[CALL_REALLOC];
+    if (op->kind == OP_REALLOC && !allocator->implements[CALL_REALLOC])
+        return fail_with(error, ERROR_UNSUPPORTED, "%s is not implemented in %s",
+                         resize != NULL ? resize : "realloc", allocator->name);
+    bool steers_merging = op->kind == OP_SWEEP || (op->kind == OP_MERGING && op->amount == 0);
+    return !steers_merging ||
+           fail_with(error, ERROR_UNSUPPORTED, "%s merges when its own code says", allocator->name);
+}
+
+static const char *printed(void *context)
+{
+    struct buffer *text =
+        &runner_of(((const struct guest *)context)->session->model->heap)->printed;
+    const char *shown = buffer_string(text);
+    text->length = 0;
+    return shown;
+}
 
 static bool faulted(void *context, struct error *error)
 {
@@ -283,13 +308,16 @@ bool driver_start(struct session *session, struct allocator *allocator, const ch
 
     struct setup setup = session_next_setup(session);
     setup.size = heap_size != 0 ? heap_size : own_size;
+    setup.size_is_chosen = heap_size != 0;
     setup.settings.merging = true;
     setup.config = (struct mem_config){.design = &guest->design, .context = guest};
     setup.config.options[OPTION_SMALLEST] = is_fixed ? own_size : SMALLEST_HEAP;
     setup.config.options[OPTION_LARGEST] = is_fixed ? own_size : LARGEST_HEAP;
     setup.driver = (struct driver){.context = guest,
                                    .command = strings_add(&guest->texts, "%s", command),
+                                   .allows = allows,
                                    .faulted = faulted,
+                                   .printed = printed,
                                    .release = release};
     if (session_start(session, &setup, error))
         return true;

@@ -227,7 +227,8 @@ static void add_deed(struct buffer *out, const struct run_setup *setup,
         buffer_text(out, " reported failure");
         break;
     case CAUSE_HANG:
-        buffer_printf(out, " did not return within %d ms, and was stopped", HANG_MS);
+        buffer_printf(out, " did not return within %" PRIu32 " ms, and was stopped",
+                      hang_limit(setup));
         break;
     case CAUSE_NONE:
     case CAUSE_COUNT:

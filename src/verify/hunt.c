@@ -49,7 +49,7 @@ static void take_note(struct hunt *hunt, const struct run_setup *setup, const st
                                                              : "reaches past the heap's end");
     }
     /* Under the short limit a call may merely have been slow, unless all its sizes were small. */
-    bool is_doubtful = last_kind(hunt) == FAULT_HANG && setup->call_ms < HANG_MS &&
+    bool is_doubtful = last_kind(hunt) == FAULT_HANG && setup->call_ms < hang_limit(setup) &&
                        report->fault.block.size > SMALL_SIZE;
     if (last_kind(hunt) == FAULT_NONE || is_doubtful)
         return;
@@ -66,6 +66,8 @@ static bool run_trial(struct hunt *hunt, struct run_setup setup, struct trial *t
     /* Once there is a hang to show, more of them are not worth waiting for. */
     if (has_found(hunt, FAULT_HANG))
         setup.call_ms = quick_limit(&hunt->leads[FAULT_HANG][0].report);
+    if (has_found(hunt, FAULT_MISALIGNED) && promise(&hunt->leads[FAULT_MISALIGNED][0]) <= 3)
+        setup.align = 1;
     for (;; setup.align = 1) {
         if (!hunt_try(hunt, &setup, trial))
             return false;
@@ -166,6 +168,9 @@ static bool run_given(struct hunt *hunt, struct given_trial *given, bool size_is
         return false;
     if (was_cut_short(hunt, &given->trial))
         note_slowness(hunt, given->name);
+    else if (given->trial.count == RUN_LIMIT)
+        strings_add(&hunt->allocator->notes, "only the first %d steps of '%s' were run", RUN_LIMIT,
+                    given->name);
     return true;
 }
 

@@ -151,6 +151,7 @@ static void measure_heap(struct probe *probe, struct run_setup *setup)
         else
             refused = size;
     }
+    setup->call_ms = hang_limit(setup);
     setup->largest = served;
     setup->sure_eighths = 7;
     if (setup->interface != INTERFACE_CSAPP)
@@ -172,8 +173,26 @@ static void call_it_a_stub(struct allocator *allocator, enum role call)
                 allocator->interface->functions[call]);
 }
 
-/* A stub gives up, refuses, or has no return statement, whatever it is asked. */
-static void try_realloc(struct probe *probe)
+/* Whether realloc only hands its argument back: the heap is then as if it had not been called. */
+static bool realloc_is_idle(struct probe *probe)
+{
+    const uint64_t sizes[] = {8, probe->setup.heap_size - 1};
+    struct run_step steps[] = {ALLOC(1, 24), ALLOC(2, 24), REALLOC(1, 0)};
+    probe->setup.digests = true;
+    bool is_idle = run(probe, steps, 2);
+    uint64_t digest = report_of(probe)->digest;
+    for (size_t i = 0; i < COUNT_OF(sizes) && is_idle; i++) {
+        steps[2].size = sizes[i];
+        run(probe, steps, COUNT_OF(steps));
+        is_idle = report_of(probe)->digest == digest &&
+                  (uint64_t)report_of(probe)->fault.block.address == steps[0].address;
+    }
+    probe->setup.digests = false;
+    return is_idle;
+}
+
+/* Whether it gives up, refuses, or has no return statement, whatever it is asked. */
+static bool realloc_never_serves(struct probe *probe)
 {
     const uint64_t sizes[] = {8, 16, 40};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
@@ -183,9 +202,9 @@ static void try_realloc(struct probe *probe)
         bool refused = ran && steps[0].address != NOWHERE && steps[1].address == NOWHERE;
         bool is_nonsense = fault->call == CALL_REALLOC && fault->cause == CAUSE_BLOCK_OUTSIDE;
         if (!refused && !is_nonsense && !gave_up_in(probe, CALL_REALLOC))
-            return;
+            return false;
     }
-    call_it_a_stub(probe->allocator, CALL_REALLOC);
+    return true;
 }
 
 /* A stub gives up, or has no sensible answer for any block. */
@@ -243,8 +262,9 @@ bool allocator_probe(struct allocator *allocator, struct error *error)
     probe = probe_of(allocator, error);
     probe.setup.call_ms = call_ms;
     try_smallest(&probe);
-    if (allocator->implements[CALL_REALLOC])
-        try_realloc(&probe);
+    if (allocator->implements[CALL_REALLOC] &&
+        (realloc_never_serves(&probe) || realloc_is_idle(&probe)))
+        call_it_a_stub(allocator, CALL_REALLOC);
     if (allocator->implements[CALL_GET_SIZE])
         try_get_size(&probe);
     if (allocator->implements[CALL_SHOW])

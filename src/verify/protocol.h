@@ -21,7 +21,7 @@ enum {
     SHARED_FD = 4,
     RUN_LIMIT = 1 << 20, /* steps in a request, and blocks in a run */
     ZONE_LIMIT = 1 << 16,
-    FRAME_LIMIT = 12,
+    FRAME_LIMIT = 24,
     TICK_MS = 2,
     GUARD_BYTES = 64
 };
@@ -60,6 +60,8 @@ struct run_setup {
     uint32_t lingers;      /* stay for more steps, and keep the mirror up to date */
     uint32_t keeps_output;
     uint32_t rehearses; /* run the steps twice, so that the time is that of a warm heap */
+    uint32_t digests;   /* sum up the heap's bytes afterwards */
+    uint32_t unused;
 };
 
 enum run_kind {
@@ -127,6 +129,7 @@ struct run_report {
     uint64_t calls;  /* rises while the runner makes progress */
     uint64_t extent; /* the heap's present size: under mem_sbrk it grows */
     uint64_t nanoseconds;
+    uint64_t digest;
     uint64_t odd_request, odd_usable; /* an answer of mem_get_size that cannot be right */
     uint32_t steps_done;
     uint32_t slowest_ms;    /* of the calls that ended */

@@ -92,7 +92,7 @@ static bool follow_leads(struct hunt *hunt, const struct lead *leads, struct fin
  * the same thing twice: then the trial that first showed the fault is all there is. */
 static bool confirm(struct hunt *hunt, const struct lead *first, struct finding *finding)
 {
-    finding->setup.call_ms = HANG_MS;
+    finding->setup.call_ms = hang_limit(&finding->setup);
     finding->setup.keeps_output = true;
     if (!hunt_try(hunt, &finding->setup, &finding->trial))
         return false;

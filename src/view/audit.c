@@ -2,29 +2,12 @@
 
 #include "view/amount.h"
 #include "view/map.h"
+#include "view/printed.h"
 #include "view/table.h"
 
 #include <inttypes.h>
 
-enum { MOST_SCRIPT_LINES = 200, MOST_OUTPUT_LINES = 4, MOST_DIAGNOSTIC_LINES = 100 };
-
-/* Prints the first lines of a text that someone else wrote, unwrapped. Returns the rest. */
-static const char *put_lines(struct canvas *canvas, const char *lead, const char *text, size_t most,
-                             size_t width)
-{
-    struct buffer line = {0};
-    for (; *text != '\0' && most > 0; most--) {
-        size_t length = strcspn(text, "\n");
-        line.length = 0;
-        buffer_add(&line, text, length - (length != 0 && text[length - 1] == '\r'));
-        buffer_text(&canvas->text, lead);
-        put_clipped(canvas, buffer_string(&line), width);
-        end_line(canvas);
-        text += length + (text[length] != '\0');
-    }
-    buffer_free(&line);
-    return text;
-}
+enum { MOST_SCRIPT_LINES = 200, MOST_OUTPUT_LINES = 4 };
 
 static void diagnostics_json(struct json *json, const void *result)
 {
@@ -40,9 +23,7 @@ static void no_text(struct canvas *canvas, const void *result)
 void present_diagnostics(struct output *output, const char *diagnostics)
 {
     present(output, &(struct view){.text = no_text, .json = diagnostics_json}, diagnostics);
-    if (*put_lines(&output->err, "", diagnostics, MOST_DIAGNOSTIC_LINES, SIZE_MAX) != '\0')
-        say(&output->err, "(the compiler said more)");
-    output_flush(output);
+    show_printed(output, diagnostics);
 }
 
 /* ---- The allocator ---- */

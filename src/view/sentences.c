@@ -141,8 +141,10 @@ static void describe_free(const struct sentence *s)
         return;
     }
     const struct mem_block *now = &s->layout->blocks[layout_find(s->layout, old->start)];
-    bool left = now->state == MEM_FREE && now->start < old->start;
-    bool right = now->state == MEM_FREE && now->start + now->size > old->start + old->size;
+    /* A user's allocator does not say whether it merged, and its map cannot tell. */
+    bool tells = now->state == MEM_FREE && s->model->setup.driver.context == NULL;
+    bool left = tells && now->start < old->start;
+    bool right = tells && now->start + now->size > old->start + old->size;
     add(s, "freed ");
     add_block(s, s->effect->id);
     add(s, " (");

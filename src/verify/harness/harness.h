@@ -76,5 +76,6 @@ bool harness_check_payload(uint32_t block);
 bool harness_check_copy(uint32_t block, const unsigned char *copy, size_t length);
 bool harness_check_payloads(void);
 void harness_update_mirror(void);
+uint64_t harness_digest(void);
 
 #endif

@@ -158,9 +158,15 @@ static void run_steps(void)
     report->nanoseconds = processor_time() - start;
 }
 
-/* Present under AddressSanitizer, which reserves terabytes and so can have no limit. */
-/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
-__attribute__((weak)) void __asan_init(void);
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+__attribute__((weak)) void __asan_init(void); /* present under -fsanitize=address */
+
+/* Its own report is slow to make. An abort is caught, and traced to its line, as any crash is. */
+const char *__asan_default_options(void)
+{
+    return "symbolize=0:print_legend=0:abort_on_error=1";
+}
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
 static void prepare_runner(void)
 {
@@ -171,8 +177,11 @@ static void prepare_runner(void)
     if (!setup->lingers)
         harness.shadow = harness_map(0, size + 1, PROT_READ | PROT_WRITE);
     rlim_t limit = MEMORY_LIMIT + 2 * (rlim_t)size;
+    /* The sanitizer reserves terabytes, and keeps its own watch on the end of an array. */
     if (__asan_init == NULL)
         setrlimit(RLIMIT_DATA, &(struct rlimit){limit, limit});
+    else
+        harness.setup.guard = 0;
 
     /* Unbuffered output is whole after a crash, but costs a system call each time. */
     if (setup->keeps_output)
@@ -202,6 +211,8 @@ static _Noreturn void be_runner(void)
         for (uint32_t i = 0; started && i <= harness.setup.rehearses; i++)
             run_steps();
         harness.board->report.extent = harness_extent();
+        if (harness.setup.digests)
+            harness.board->report.digest = harness_digest();
         if (!harness.setup.lingers || !started)
             finish();
         harness_tick(false);

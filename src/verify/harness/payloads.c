@@ -151,3 +151,14 @@ void harness_update_mirror(void)
             memcpy(harness.shadow + at, harness.heap + at, length);
     }
 }
+
+/* FNV-1a over the two ends of the heap, where an allocator puts its first blocks. */
+uint64_t harness_digest(void)
+{
+    size_t extent = harness_extent();
+    uint64_t digest = UINT64_C(0xcbf29ce484222325);
+    for (size_t i = 0; i < least(extent, 16 * (size_t)PAGE); i++)
+        digest = (digest ^ harness.heap[i] ^ (uint64_t)harness.heap[extent - 1 - i] << 8) *
+                 UINT64_C(0x100000001b3);
+    return digest;
+}
