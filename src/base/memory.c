@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #ifndef MAP_NORESERVE
 #define MAP_NORESERVE 0
@@ -30,6 +31,20 @@ char *must_strdup(const char *text)
     return memcpy(must_calloc(size, 1), text, size);
 }
 
+/* A long script spends a third of its time on the page faults of its journal, unless they are few.
+ */
+static void prefer_huge_pages(void *items, size_t size)
+{
+#ifdef MADV_HUGEPAGE
+    enum { WORTHWHILE = 2 << 20 };
+    size_t before = (uintptr_t)items % (uintptr_t)sysconf(_SC_PAGESIZE);
+    if (size >= WORTHWHILE)
+        (void)madvise((char *)items - before, before + size, MADV_HUGEPAGE);
+#else
+    (void)items, (void)size;
+#endif
+}
+
 bool array_grow(void *array, size_t *capacity, size_t wanted, size_t item_size)
 {
     if (wanted > SIZE_MAX / 2 / item_size)
@@ -44,6 +59,7 @@ bool array_grow(void *array, size_t *capacity, size_t wanted, size_t item_size)
     if (items == NULL)
         return false;
     memcpy(array, &items, sizeof items);
+    prefer_huge_pages(items, grown * item_size);
     *capacity = grown;
     return true;
 }

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { NOT_A_UNIT = -1, QUOTED = 40, MOST_DECIMALS = 6 };
+enum { NOT_A_UNIT = -1, QUOTED = 40, MOST_DECIMALS = 6, SAFE_DIGITS = 19 /* cannot overflow */ };
 
 static bool is_one_of(const char *word, const char *const *list, size_t count)
 {
@@ -48,6 +48,8 @@ static bool read_digits(const char **at, uint64_t *value)
     bool hex = text[0] == '0' && (text[1] | 0x20) == 'x' && isxdigit((unsigned char)text[2]);
     bool overflow = false;
     *value = 0;
+    for (; !hex && is_digit(*text) && text - *at < SAFE_DIGITS; text++)
+        *value = *value * 10 + (uint64_t)(*text - '0');
     for (text += hex ? 2 : 0; hex ? isxdigit((unsigned char)*text) : is_digit(*text); text++) {
         unsigned digit = (unsigned)(is_digit(*text) ? *text - '0' : (*text | 0x20) - 'a' + 10);
         overflow |= __builtin_mul_overflow(*value, hex ? 16U : 10U, value);

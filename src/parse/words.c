@@ -29,13 +29,12 @@ char *line_start(char *line)
 {
     static const char *const PROMPTS[] = {"memshell>", "allocator>", ">"};
     line += blanks_at(line);
-    for (size_t i = 0; i < COUNT_OF(PROMPTS); i++) {
-        size_t length = 0;
-        while (PROMPTS[i][length] != '\0' && line[length] == PROMPTS[i][length])
-            length++;
-        if (PROMPTS[i][length] == '\0')
-            return line + length + blanks_at(line + length);
-    }
+    size_t length = 0;
+    while (line[length] >= 'a')
+        length++;
+    for (size_t i = 0; i < COUNT_OF(PROMPTS) && line[length] == '>'; i++)
+        if (strncmp(line, PROMPTS[i], length + 1) == 0)
+            return line + length + 1 + blanks_at(line + length + 1);
     return line;
 }
 

@@ -21,8 +21,16 @@ void layout_add(struct layout *layout, const struct mem_block *block)
 void layout_read(struct layout *layout, const struct mem_heap *heap)
 {
     layout_start(layout, mem_heap_base(heap), mem_heap_capacity(heap));
-    for (struct mem_walk walk = mem_heap_walk(heap); mem_walk_next(&walk);)
-        layout_add(layout, &walk.block);
+    /* This is layout_add with its sums in registers, since it runs after every step. */
+    struct mem_stats stats = {0};
+    size_t count = 0;
+    for (struct mem_walk walk = mem_heap_walk(heap); mem_walk_next(&walk); count++) {
+        mem_stats_add(&stats, &walk.block);
+        RESERVE(layout->blocks, layout->capacity, count + 1);
+        layout->blocks[count] = walk.block;
+    }
+    layout->count = count;
+    layout->stats = stats;
     layout->free_list_count = mem_heap_free_list(heap, layout->free_list, LISTED_FREE_BLOCKS);
 }
 

@@ -18,7 +18,7 @@ struct damage {
     uint64_t sound_value;
 };
 
-enum { LISTED_FREE_BLOCKS = 32 };
+enum { LISTED_FREE_BLOCKS = 16 };
 
 /* Zero it before its first use; it can then be filled again and again. */
 struct layout {

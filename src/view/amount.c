@@ -1,6 +1,6 @@
 #include "view/amount.h"
 
-struct amount amount(const struct layout *layout, size_t bytes)
+void write_amount(struct amount *written, const struct layout *layout, size_t bytes)
 {
     static const char UNITS[] = "\0KMGT";
     size_t unit = 0;
@@ -8,12 +8,10 @@ struct amount amount(const struct layout *layout, size_t bytes)
         for (; bytes != 0 && bytes % 1024 == 0 && UNITS[unit + 1] != '\0'; unit++)
             bytes /= 1024;
 
-    struct amount written;
-    written.length = write_decimal(written.text, bytes);
-    written.text[written.length] = UNITS[unit];
-    written.length += unit != 0;
-    written.text[written.length] = '\0';
-    return written;
+    written->length = write_decimal(written->text, bytes);
+    written->text[written->length] = UNITS[unit];
+    written->length += unit != 0;
+    written->text[written->length] = '\0';
 }
 
 struct amount in_bytes(const struct layout *layout, size_t bytes)

@@ -15,7 +15,14 @@ struct amount {
  * Always exact. Small heaps count in bytes; in a heap of 64K or more, whole KiB, MiB and GiB are
  * written "300K". `layout` may be NULL, for the same as a large heap.
  */
-struct amount amount(const struct layout *layout, size_t bytes);
+void write_amount(struct amount *written, const struct layout *layout, size_t bytes);
+
+static inline struct amount amount(const struct layout *layout, size_t bytes)
+{
+    struct amount written;
+    write_amount(&written, layout, bytes);
+    return written;
+}
 
 /* The same with its unit: "1 byte", "112 bytes", "300K". */
 struct amount in_bytes(const struct layout *layout, size_t bytes);

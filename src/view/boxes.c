@@ -70,7 +70,8 @@ static void make_box(struct canvas *canvas, const struct layout *layout, const s
         [MEM_USED] = INK_USED_FILL, [MEM_FREE] = INK_PLAIN, [MEM_META] = INK_META_FILL};
     const struct mem_block *block = &layout->blocks[index];
     struct label label = block_label(layout, block);
-    struct amount size = amount(layout, block->size);
+    struct amount size;
+write_amount(&size, layout, block->size);
     size_t most = min_size(LONGEST_LABEL, canvas->width / 3);
     bool damaged = layout->damage_count != 0 && layout_is_damaged(layout, block);
     if (damaged) {
@@ -80,7 +81,7 @@ static void make_box(struct canvas *canvas, const struct layout *layout, const s
     }
     set_caption(canvas, &box->name, label.text, label.length, most);
     set_caption(canvas, &box->size, size.text, size.length, min_size(LONGEST_NUMBER, most));
-    box->start = amount(layout, block->start);
+    write_amount(&box->start, layout, block->start);
     box->bytes = block->size;
     box->ink = damaged ? INK_DAMAGE : INKS[block->state];
     box->is_free = block->state == MEM_FREE;

@@ -25,42 +25,51 @@ static inline size_t next_cell_end(struct ruler *ruler)
     return ruler->end += ruler->step + carry;
 }
 
-void draw_bar(struct canvas *canvas, const struct layout *layout, size_t width)
+/* Shades each cell by the free bytes in it. */
+static void shade_cells(const struct layout *layout, size_t width, unsigned char *shades)
 {
-    static const char SIGNS[2][4][4] = {{"░", "▒", "▓", "█"}, {".", ":", "+", "#"}};
-    if (layout->count == 0)
-        return;
-    const char(*signs)[4] = SIGNS[canvas->ascii];
-    size_t length = strlen(signs[0]);
-    char *out =
-        buffer_room(&canvas->text, (width + 1) * (sizeof signs[0] + strlen(ink_code(INK_DIM))));
-
     struct ruler ruler = ruler_of(layout, width);
     const struct mem_block *block = layout->blocks;
     const struct mem_block *last = block + layout->count - 1;
     size_t passed_free = 0; /* in the blocks before `block` */
     size_t free_so_far = 0; /* in the cells so far */
-    enum ink ink = INK_PLAIN;
     for (size_t cell = 0; cell < width; cell++) {
         size_t start = ruler.end;
+        if (start >= last->start) {
+            memset(shades + cell, last->state == MEM_FREE ? ALL_FREE : ALL_USED, width - cell);
+            return;
+        }
         size_t end = next_cell_end(&ruler);
         for (; block != last && block[1].start <= end; block++)
-            passed_free += block->state == MEM_FREE ? block->size : 0;
-        size_t free_to_end = passed_free + (block->state == MEM_FREE ? end - block->start : 0);
+            passed_free += block->size * (block->state == MEM_FREE);
+        size_t free_to_end = passed_free + (end - block->start) * (block->state == MEM_FREE);
         size_t free_bytes = free_to_end - free_so_far;
         free_so_far = free_to_end;
 
         size_t bytes = end - start; /* 0 if the heap has fewer bytes than the bar has cells */
-        enum shade shade =
-            (enum shade)((free_bytes < bytes) + (free_bytes <= bytes / 2) + (free_bytes == 0));
-        if (bytes == 0)
-            shade = block->state == MEM_FREE ? ALL_FREE : ALL_USED;
-        if (canvas->color && ink != (shade == ALL_FREE ? INK_DIM : INK_USED)) {
-            ink = shade == ALL_FREE ? INK_DIM : INK_USED;
-            out = stpcpy(out, ink_code(ink));
-        }
-        memcpy(out, signs[shade], sizeof signs[0]);
-        out += length;
+        if (bytes != 0)
+            shades[cell] = (unsigned char)((free_bytes < bytes) + (free_bytes <= bytes / 2) + (free_bytes == 0));
+        else
+            shades[cell] = block->state == MEM_FREE ? ALL_FREE : ALL_USED;
+    }
+}
+
+void draw_bar(struct canvas *canvas, const struct layout *layout, size_t width)
+{
+    static const char SIGNS[2][4][4] = {{"░", "▒", "▓", "█"}, {".", ":", "+", "#"}};
+    unsigned char shades[MAX_WIDTH];
+    if (layout->count == 0)
+        return;
+    shade_cells(layout, width, shades);
+
+    const char(*signs)[4] = SIGNS[canvas->ascii];
+    size_t length = strlen(signs[0]);
+    char *out = buffer_room(&canvas->text, width * (sizeof signs[0] + strlen(ink_code(INK_DIM))));
+    bool color = canvas->color;
+    for (size_t cell = 0; cell < width; cell++, out += length) {
+        if (color && (cell == 0 || (shades[cell] == ALL_FREE) != (shades[cell - 1] == ALL_FREE)))
+            out = stpcpy(out, ink_code(shades[cell] == ALL_FREE ? INK_DIM : INK_USED));
+        memcpy(out, signs[shades[cell]], sizeof signs[0]);
     }
     canvas->text.length = (size_t)(out - canvas->text.data);
     set_ink(canvas, INK_PLAIN);
@@ -132,8 +141,8 @@ static size_t draw_free_list(struct canvas *canvas, const struct layout *layout)
     buffer_text(&canvas->text, TITLE);
     for (size_t i = 0; i < layout->stats.free_blocks; i++) {
         bool is_last = i + 1 == layout->stats.free_blocks;
-        struct amount start =
-            amount(layout, i < layout->free_list_count ? layout->free_list[i] : 0);
+        struct amount start;
+write_amount(&start, layout, i < layout->free_list_count ? layout->free_list[i] : 0);
         size_t needed = start.length + (is_last ? 0 : arrow_width + more_width);
         if (i == layout->free_list_count || column + needed > canvas->width) {
             buffer_text(&canvas->text, more);
