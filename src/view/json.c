@@ -66,16 +66,20 @@ void json_real(struct json *json, const char *key, double value)
         buffer_text(&json->text, "null");
 }
 
-void json_bool(struct json *json, const char *key, bool value)
+void json_literal(struct json *json, const char *key, const char *value)
 {
     begin_value(json, key);
-    buffer_text(&json->text, value ? "true" : "false");
+    buffer_text(&json->text, value);
+}
+
+void json_bool(struct json *json, const char *key, bool value)
+{
+    json_literal(json, key, value ? "true" : "false");
 }
 
 void json_null(struct json *json, const char *key)
 {
-    begin_value(json, key);
-    buffer_text(&json->text, "null");
+    json_literal(json, key, "null");
 }
 
 void json_offset(struct json *json, const char *key, size_t offset)

@@ -18,6 +18,7 @@ void json_number(struct json *json, const char *key, uint64_t value);
 void json_real(struct json *json, const char *key, double value); /* whatever the locale */
 void json_bool(struct json *json, const char *key, bool value);
 void json_null(struct json *json, const char *key);
+void json_literal(struct json *json, const char *key, const char *value); /* is JSON already */
 
 /* MEM_NONE is null. */
 void json_offset(struct json *json, const char *key, size_t offset);
