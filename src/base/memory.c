@@ -1,11 +1,12 @@
 #include "base/memory.h"
 
+#include "base/macros.h"
+
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #ifndef MAP_NORESERVE
 #define MAP_NORESERVE 0
@@ -31,36 +32,46 @@ char *must_strdup(const char *text)
     return memcpy(must_calloc(size, 1), text, size);
 }
 
-/* A long script spends a third of its time on the page faults of its journal, unless they are few.
+enum { HUGE_PAGE = 2 << 20, FAST_GROWTH_LIMIT = 64 << 20 };
+
+/*
+ * A long script spends a third of its time on the page faults of its journal, unless the pages are
+ * huge, and realloc loses the alignment that those need. Returns NULL, with nothing changed, where
+ * realloc should be used after all.
  */
-static void prefer_huge_pages(void *items, size_t size)
+static void *move_to_huge_pages(void *items, size_t old_size, size_t *size)
 {
 #ifdef MADV_HUGEPAGE
-    enum { WORTHWHILE = 2 << 20 };
-    size_t before = (uintptr_t)items % (uintptr_t)sysconf(_SC_PAGESIZE);
-    if (size >= WORTHWHILE)
-        (void)madvise((char *)items - before, before + size, MADV_HUGEPAGE);
+    if (*size < HUGE_PAGE / 8 || old_size > FAST_GROWTH_LIMIT)
+        return NULL;
+    size_t roomy = (2 * *size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE; /* so that copies are few */
+    void *moved = aligned_alloc(HUGE_PAGE, roomy);
+    if (moved == NULL)
+        return NULL;
+    (void)madvise(moved, roomy, MADV_HUGEPAGE);
+    if (old_size != 0)
+        memcpy(moved, items, old_size);
+    free(items);
+    *size = roomy;
+    return moved;
 #else
-    (void)items, (void)size;
+    (void)items, (void)old_size, (void)size;
+    return NULL;
 #endif
 }
 
 bool array_grow(void *array, size_t *capacity, size_t wanted, size_t item_size)
 {
-    if (wanted > SIZE_MAX / 2 / item_size)
+    if (wanted > SIZE_MAX / 8 / item_size)
         return false;
-    size_t grown = *capacity < 8 ? 16 : *capacity * 2;
-    if (grown < wanted)
-        grown = wanted;
-
+    size_t size = max_size(wanted, max_size(*capacity * 2, 16)) * item_size;
     void *items;
     memcpy(&items, array, sizeof items);
-    items = realloc(items, grown * item_size);
-    if (items == NULL)
+    void *grown = move_to_huge_pages(items, *capacity * item_size, &size);
+    if (grown == NULL && (grown = realloc(items, size)) == NULL)
         return false;
-    memcpy(array, &items, sizeof items);
-    prefer_huge_pages(items, grown * item_size);
-    *capacity = grown;
+    memcpy(array, &grown, sizeof grown);
+    *capacity = size / item_size;
     return true;
 }
 

@@ -53,7 +53,11 @@ bool run_fit(struct mem_heap *heap, size_t need, struct mem_candidate *chosen)
     *chosen = BEFORE_FIRST.block;
     bool found = heap->state.fit(&search, need, chosen);
     heap->state.examined += search.examined;
-    return found && chosen->size >= need;
+    if (!found || chosen->size < need)
+        return false;
+    heap->state.last_chosen = chosen->start;
+    tell_chosen(heap, chosen->start, chosen->size);
+    return true;
 }
 
 bool mem_heap_set_fit(struct mem_heap *heap, mem_fit_function_t *fit)

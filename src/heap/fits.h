@@ -15,6 +15,7 @@ struct mem_search {
     bool pending;  /* the cursor's block has not been offered yet */
     bool wrapped;
     bool done;
+    bool unobserved; /* known when compiling, so that the loop has no call in it */
 };
 
 static const struct search_cursor BEFORE_FIRST = {.block = {MEM_NONE, 0, MEM_NONE}};
@@ -41,7 +42,8 @@ static ALWAYS_INLINE bool search_next(struct mem_search *search, advance_functio
     while (search_step(search, advance)) {
         const struct search_cursor *at = &search->cursor;
         search->examined++;
-        tell_examined(search->heap, at->block.start, at->block.size, at->is_free);
+        if (!search->unobserved)
+            tell_examined(search->heap, at->block.start, at->block.size, at->is_free);
         if (at->is_free) {
             *candidate = at->block;
             return true;
@@ -103,7 +105,7 @@ static ALWAYS_INLINE bool worst_fit(struct mem_search *search, advance_function 
     return true;
 }
 
-/* Runs the heap's fit through its pointer: the way for a caller's own. */
+/* Runs the heap's fit through its pointer: the way for a caller's own, or under an observer. */
 bool run_fit(struct mem_heap *heap, size_t need, struct mem_candidate *chosen);
 
 static ALWAYS_INLINE struct mem_search search_of(const struct mem_heap *heap)
@@ -116,16 +118,24 @@ static ALWAYS_INLINE bool find_fit(struct mem_heap *heap, advance_function *adva
                                    struct mem_candidate *chosen)
 {
     struct mem_search search = search_of(heap);
-    mem_fit_function_t *fit = heap->state.fit;
-    bool found = fit == mem_fit_first   ? first_fit(&search, advance, need, chosen)
-                 : fit == mem_fit_next  ? next_fit(&search, advance, need, chosen)
-                 : fit == mem_fit_best  ? best_fit(&search, advance, need, chosen)
-                 : fit == mem_fit_worst ? worst_fit(&search, advance, need, chosen)
-                                        : run_fit(heap, need, chosen);
+    struct mem_candidate block; /* unlike `chosen`, it can stay in registers */
+    search.unobserved = true;
+    mem_fit_function_t *fit = heap->observer == NULL ? heap->state.fit : NULL;
+    bool found;
+    if (fit == mem_fit_first)
+        found = first_fit(&search, advance, need, &block);
+    else if (fit == mem_fit_next)
+        found = next_fit(&search, advance, need, &block);
+    else if (fit == mem_fit_best)
+        found = best_fit(&search, advance, need, &block);
+    else if (fit == mem_fit_worst)
+        found = worst_fit(&search, advance, need, &block);
+    else
+        return run_fit(heap, need, chosen);
     heap->state.examined += search.examined;
     if (found) {
-        heap->state.last_chosen = chosen->start;
-        tell_chosen(heap, chosen->start, chosen->size);
+        heap->state.last_chosen = block.start;
+        *chosen = block;
     }
     return found;
 }
