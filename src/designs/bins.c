@@ -83,7 +83,7 @@ size_t bins_find_under_pressure(struct mem_heap *heap, size_t need)
     bool drained = needs_care(heap) ? drain(bins) : bins_bare_drain(heap);
     size_t gap = gap_end(bins) - gap_start(bins);
     if (gap >= need) {
-        tell_note(heap, 0, 0, "the gap may now shrink further");
+        tell_note(heap, 0, 0, "nothing is left on the quick lists, so the low mark moves");
         set_low_mark(bins, gap - need);
     }
     size_t block = drained || gap >= need ? find_block(bins, need) : NO_BLOCK;

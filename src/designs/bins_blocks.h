@@ -166,8 +166,10 @@ static STEP size_t cut_from_gap(struct bins bins, size_t need)
         return NO_BLOCK;
     size_t mark = low_mark(bins);
     if (UNLIKELY(size - need - mark > 2 * mark)) { /* below the mark, or far above it again */
-        if (size - need < mark)
+        if (size - need < mark) {
+            REPORT(tell_note, bins, 0, 0, "the gap would shrink below its low mark");
             return NO_BLOCK;
+        }
         set_low_mark(bins, size - need);
     }
     REPORT(tell_chosen, bins, start, size);
@@ -194,6 +196,8 @@ static STEP size_t find_from(struct bins bins, size_t need, size_t bin)
     while (bin != MEM_NONE) { /* twice at most */
         size_t block = first_in(bins, bin);
         size_t tag = tag_of(bins, block);
+        REPORT(tell_note, bins, block, size_in(tag),
+               "heads the next bin that the bitmap shows in use");
         examine(bins, block, size_in(tag));
         if (size_in(tag) >= need)
             return cut_from_bin(bins, block, tag, bin, need);
