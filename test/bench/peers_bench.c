@@ -105,12 +105,12 @@ static void measure(const struct allocator *allocators, struct workload *workloa
     double least[ALLOCATORS] = {0};
     for (int n = 0; n < TURNS * ALLOCATORS * RUNS_PER_TURN; n++) {
         int which = n / RUNS_PER_TURN % ALLOCATORS;
-        double start = seconds_now();
+        double start = clock_seconds();
         if (which == BINS)
             mem_init(region, heap_size);
         if (!run(&allocators[which], workload, blocks))
             give_up(workload->name, "an allocation failed");
-        keep_least(&least[which], seconds_now() - start);
+        keep_least(&least[which], clock_seconds() - start);
     }
     size_t smallest = smallest_heap(&allocators[BINS], workload, blocks, region, heap_size);
     double utilisation = 100 * (double)workload->peak / (double)smallest;

@@ -31,8 +31,8 @@ static double clock_cost(void)
 {
     double least = 0;
     for (int i = 0; i < 1000; i++) {
-        double start = seconds_now();
-        keep_least(&least, seconds_now() - start);
+        double start = clock_seconds();
+        keep_least(&least, clock_seconds() - start);
     }
     return least;
 }
@@ -42,10 +42,10 @@ static double fill(struct pool *pool, size_t count)
 {
     for (size_t i = 0; i < count; i++)
         pool->sizes[i] = (size_t)random_between(&pool->seed, SMALLEST, LARGEST);
-    double start = seconds_now();
+    double start = clock_seconds();
     for (size_t i = 0; i < count; i++)
         pool->blocks[i] = mem_alloc(pool->sizes[i]);
-    double elapsed = seconds_now() - start - pool->clock_cost;
+    double elapsed = clock_seconds() - start - pool->clock_cost;
     for (size_t i = 0; i < count; i++)
         if (pool->blocks[i] == NULL)
             give_up("scaling", "an allocation failed");
@@ -61,10 +61,10 @@ static double thin_out(struct pool *pool, size_t count)
         pool->blocks[other] = pool->blocks[i];
         pool->blocks[i] = chosen;
     }
-    double start = seconds_now();
+    double start = clock_seconds();
     for (size_t i = 0; i < count; i++)
         mem_free(pool->blocks[i]);
-    return seconds_now() - start - pool->clock_cost;
+    return clock_seconds() - start - pool->clock_cost;
 }
 
 static struct cost measure(struct pool *pool, void *region, size_t count)

@@ -52,7 +52,7 @@ struct usage {
 static void run(const char *const *argv, struct usage *usage)
 {
     (void)fflush(stdout);
-    double start = seconds_now();
+    double start = clock_seconds();
     pid_t child = fork();
     if (child == 0) {
         dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
@@ -63,7 +63,7 @@ static void run(const char *const *argv, struct usage *usage)
     struct rusage used;
     if (child < 0 || wait4(child, &status, 0, &used) != child || status != 0)
         give_up(argv[0], "did not run to a clean end");
-    keep_least(&usage->seconds, seconds_now() - start);
+    keep_least(&usage->seconds, clock_seconds() - start);
     usage->megabytes = (double)used.ru_maxrss * 1024 / 1e6;
 }
 
