@@ -1,0 +1,16 @@
+/* Text inside SVG and HTML. */
+#ifndef VIEW_MARKUP_H
+#define VIEW_MARKUP_H
+
+#include "base/buffer.h"
+
+/* Appends any bytes so that they stay text, in an element or a quoted attribute. Keeps \n. */
+void markup_text(struct buffer *out, const char *text);
+
+/* The same for at most `columns` of it, ending in an ellipsis if it is cut. */
+void markup_clipped(struct buffer *out, const char *text, size_t columns);
+
+/* The text of one of the files in src/view/assets. */
+const char *markup_asset(const char *name);
+
+#endif
