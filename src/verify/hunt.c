@@ -164,6 +164,8 @@ static bool run_given(struct hunt *hunt, struct given_trial *given, bool size_is
                              hunt->error))
         return false;
     setup.request_ms = GIVEN_MS;
+    if (!hunt->allocator->implements[CALL_REALLOC])
+        trial_avoid_realloc(&given->trial);
     if (!run_trial(hunt, setup, &given->trial, given->name))
         return false;
     if (was_cut_short(hunt, &given->trial))

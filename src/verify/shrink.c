@@ -32,11 +32,14 @@ static bool attempt(struct search *search)
     struct trial *candidate = &search->candidate;
     if (candidate->count == 0 || is_over(search))
         return false;
-    search->failed = !child_start(shrinking->child, &shrinking->setup, candidate->steps,
-                                  candidate->count, search->error);
+    /* The limit on a call is so short here that one hang could be a hiccup of the machine. */
     const struct run_fault *fault = &shrinking->child->report.fault;
-    if (search->failed || fault_kind_of(fault) != shrinking->kind)
-        return false;
+    for (int runs = shrinking->kind == FAULT_HANG ? 2 : 1; runs > 0; runs--) {
+        search->failed = !child_start(shrinking->child, &shrinking->setup, candidate->steps,
+                                      candidate->count, search->error);
+        if (search->failed || fault_kind_of(fault) != shrinking->kind)
+            return false;
+    }
     trial_end_at(candidate, fault);
     struct trial former = *search->best;
     *search->best = *candidate;

@@ -62,6 +62,22 @@ void trial_copy_without(struct trial *to, const struct trial *from, size_t start
     free(numbers);
 }
 
+void trial_avoid_realloc(struct trial *trial)
+{
+    struct trial plain = {0};
+    uint32_t *numbers = must_calloc((size_t)trial->block_count + 1, sizeof *numbers);
+    for (const struct run_step *step = trial->steps; step < trial->steps + trial->count; step++) {
+        uint32_t old = numbers[step->block];
+        if (step->kind != RUN_FREE)
+            numbers[step->block] = trial_alloc(&plain, step->size);
+        if (step->kind != RUN_ALLOC)
+            trial_free(&plain, old);
+    }
+    free(numbers);
+    trial_release(trial);
+    *trial = plain;
+}
+
 size_t trial_large_sizes(const struct trial *trial)
 {
     size_t count = 0;

@@ -32,6 +32,9 @@ static inline void trial_free_rest(struct trial *trial)
  */
 void trial_copy_without(struct trial *to, const struct trial *from, size_t start, size_t end);
 
+/* Turns each realloc into an alloc and a free. */
+void trial_avoid_realloc(struct trial *trial);
+
 /* How many steps ask for more than SMALL_SIZE bytes. */
 enum { SMALL_SIZE = 256 };
 size_t trial_large_sizes(const struct trial *trial);

@@ -33,7 +33,8 @@ static bool try_setup(struct hunt *hunt, struct lead *lead, const struct run_set
 
 static bool shrink_lead(struct hunt *hunt, struct lead *lead, struct shrinking *shrinking)
 {
-    lead->setup.call_ms = quick_limit(&lead->report);
+    /* Hangs are worth cutting short only where there will be many. */
+    lead->setup.call_ms = quick_limit(&lead->report) + (has_found(hunt, FAULT_HANG) ? 0 : 40);
     shrinking->setup = lead->setup;
     /* The shrinker goes by where the blocks lie, so the lead is run once more to learn that. */
     if (!hunt_try(hunt, &lead->setup, &lead->trial) ||

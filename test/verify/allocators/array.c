@@ -8,7 +8,18 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-enum bug { NONE, HEAP_TOO_LONG, SIZE_IS_NARROWED, EXITS, ASSERTS, RECURSES, CALLS_NULL, BLOCKS };
+enum bug {
+    NONE,
+    HEAP_TOO_LONG,
+    ZEROES_TOO_MUCH,
+    SIZE_IS_NARROWED,
+    EXITS,
+    ASSERTS,
+    RECURSES,
+    CALLS_NULL,
+    SPINS,
+    BLOCKS
+};
 
 #ifndef BUG
 #define BUG NONE
@@ -68,5 +79,9 @@ void my_free(void *pointer)
         on_free();
     while (BUG == BLOCKS && header != heap)
         pause();
+    while (BUG == SPINS && header != heap)
+        continue;
+    if (BUG == ZEROES_TOO_MUCH && header == heap && *header < 100)
+        header[*header / 2 + 1] = 0;
     *header &= (uint16_t)~USED;
 }
