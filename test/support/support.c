@@ -150,11 +150,15 @@ const char *last_json(const char *script)
     return line_of(run_memshell(ARGS("--json"), script).out, -1);
 }
 
+/* Not with strstr: AddressSanitizer's measures the whole text at each call. */
 size_t count_of(const char *text, const char *part)
 {
     size_t count = 0;
-    for (; (text = strstr(text, part)) != NULL; text += strlen(part))
-        count++;
+    for (size_t length = strlen(part); *text != '\0';) {
+        bool found = *text == *part && strncmp(text, part, length) == 0;
+        count += found;
+        text += found ? length : 1;
+    }
     return count;
 }
 
