@@ -181,7 +181,7 @@ TEST(a_long_trace_can_be_gone_through_twice)
         buffer_printf(&text, "a %zu %zu\nf %zu\n", i, i, i);
     assert_true(trace_load(&trace, scratch_bytes("long.rep", text.data, text.length), &error));
     assert_int_equal(trace.slot_count, 1);
-    assert_true(trace.capacity <= TRACE_BATCH);
+    assert_true(trace.spool >= 0);
     for (int pass = 0; pass < 2; pass++) {
         size_t seen = 0;
         for (struct trace_batch batch = {0}; trace_next_batch(&trace, &batch);)
