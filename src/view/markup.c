@@ -23,15 +23,30 @@ void markup_text(struct buffer *out, const char *text)
         add_character(out, utf8_next(&text));
 }
 
+/* Not the locale's width, so that a file is the same wherever it is made. It errs on the wide side:
+ * from Hangul upwards, characters mostly come from a font that is not the monospaced one. */
+static size_t columns_of(uint32_t code)
+{
+    return code < 0x1100 ? 1 : 2;
+}
+
+size_t markup_width(const char *text)
+{
+    size_t width = 0;
+    while (*text != '\0')
+        width += columns_of(utf8_next(&text));
+    return width;
+}
+
 void markup_clipped(struct buffer *out, const char *text, size_t columns)
 {
-    if (text_width(text) <= columns) {
+    if (markup_width(text) <= columns) {
         markup_text(out, text);
         return;
     }
     for (size_t used = 0; *text != '\0';) {
         uint32_t code = utf8_next(&text);
-        used += char_width(code);
+        used += columns_of(code);
         if (used >= columns)
             break;
         add_character(out, code);

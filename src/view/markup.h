@@ -7,7 +7,10 @@
 /* Appends any bytes so that they stay text, in an element or a quoted attribute. Keeps \n. */
 void markup_text(struct buffer *out, const char *text);
 
-/* The same for at most `columns` of it, ending in an ellipsis if it is cut. */
+/* The columns that it takes in a monospaced font. */
+size_t markup_width(const char *text);
+
+/* Appends at most `columns` of it, ending in an ellipsis if it is cut. */
 void markup_clipped(struct buffer *out, const char *text, size_t columns);
 
 /* The text of one of the files in src/view/assets. */

@@ -1,6 +1,5 @@
 #include "view/svg.h"
 
-#include "base/text.h"
 #include "view/damage.h"
 #include "view/markup.h"
 #include "view/steps.h"
@@ -170,7 +169,8 @@ static int draw_key(struct buffer *out, int x, int y, const char *style, const c
         add_box(out, style, x, y - 15, SWATCH, SWATCH);
     }
     add_text(out, "key", x + SWATCH + GAP, y, meaning, CHANGE_COLUMNS);
-    return x + SWATCH + 3 * GAP + SMALL_LETTER * (int)min_size(text_width(meaning), CHANGE_COLUMNS);
+    return x + SWATCH + 3 * GAP +
+           SMALL_LETTER * (int)min_size(markup_width(meaning), CHANGE_COLUMNS);
 }
 
 static void draw_legend(struct buffer *out, const struct plan *plan, const char *change, int y)

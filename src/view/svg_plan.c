@@ -1,6 +1,6 @@
 #include "view/svg_plan.h"
 
-#include "base/text.h"
+#include "view/markup.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,7 +23,7 @@ static size_t digits_of(const struct layout *layout, size_t start)
 static int least_width(const struct layout *layout, const struct tile *tile)
 {
     const struct mem_block *block = &layout->blocks[tile->first];
-    size_t label = min_size(text_width(tile_label(layout, tile).text), LABEL_COLUMNS);
+    size_t label = min_size(markup_width(tile_label(layout, tile).text), LABEL_COLUMNS);
     size_t width = max_size(label + (tile->damaged ? 2 : 0), amount(layout, tile->size).length);
     width *= tile->count == 1 ? LARGE_LETTER : SMALL_LETTER;
     if (tile->count == 1 && block->state == MEM_USED)

@@ -20,9 +20,9 @@ static const char *exported(const char *script, const char *name)
 /* Step `number` of a page, from 1. */
 static const char *step_of(const char *page, int number)
 {
-    while (page != NULL && number-- > 0)
+    assert_in_range(number, 1, count_of(page, "<section"));
+    while (number-- > 0)
         page = strstr(page + 1, "<section");
-    assert_non_null(page);
     return format_text("%.*s", (int)(strstr(page, "</section>") - page), page);
 }
 
@@ -81,8 +81,8 @@ TEST(damage_is_marked_in_words)
     const char *svg = exported("alloc 8; alloc 8; fill 1 9 0x41", "damage.svg");
     assert_contains(svg, ">! #2<");
     assert_contains(svg, "size field: 65 (overwritten; it was 16)");
-    /* A damaged list cannot be followed, so only its first entries have arrows. */
-    assert_contains(exported("init 1M; random alloc 200 8..8; free even; fill 63 9 1", "lost.svg"),
+    /* A damaged list cannot be followed, so it is lost after its 16th entry, which was #32. */
+    assert_contains(exported("init 1M; random alloc 200 8..8; free even; fill 31 9 1", "lost.svg"),
                     ">…<");
 }
 
@@ -150,7 +150,7 @@ TEST(a_page_holds_every_step_up_to_the_present)
     assert_contains(step_of(page, 5), ">design buddy<");
     assert_contains(step_of(page, 6), "Last.");
     assert_lacks(page, "alloc 777");
-    assert_lacks(page, "http");
+    assert_lacks(page, "://");
     assert_lacks(page, "{{");
     assert_int_equal(count_of(exported("init 512; alloc 1", "own.html"), "<section"), 2);
 }
