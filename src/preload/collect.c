@@ -170,6 +170,7 @@ static bool write_trace(struct collector *collector, size_t peak_live, struct er
 bool collector_finish(struct collector *collector, struct run *run, struct error *error)
 {
     const struct report *report = collector->report;
+    run->no_heap = report->no_heap;
     run->loaded = report->loaded;
     run->has_children = report->has_children;
     run->failed_in_children = report->failed_in_children;

@@ -21,7 +21,8 @@ struct run {
     int signal; /* that ended it, or 0 */
     double seconds;
 
-    bool loaded; /* false: it ran on its own malloc, and nothing below is known */
+    bool no_heap; /* it was ended at its start, for lack of memory for the heap */
+    bool loaded;  /* false: it ran on its own malloc, and nothing below is known */
     struct calls calls;
     bool has_children;
     uint64_t failed_in_children;

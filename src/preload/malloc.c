@@ -50,7 +50,7 @@ static void set_up(void)
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     struct settings settings = settings_read();
     if (!arena_open(&arena, &settings))
-        refuse("the heap", "is larger than the address space that the system will give");
+        report_no_heap(&settings);
     reporter_open(&reporter, &settings, &arena);
     checking = settings.check && arena.heap != NULL;
     ready = true;

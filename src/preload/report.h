@@ -54,6 +54,7 @@ struct report {
 
     /* Set by that process. */
     bool loaded;
+    bool no_heap; /* the system would not give the memory, so the library ended the program */
     struct calls calls;
     uint64_t peak_number;
     uint32_t slot_count;

@@ -119,6 +119,15 @@ void reporter_open(struct reporter *reporter, const struct settings *settings,
     describe_heap(&report->calls, arena);
 }
 
+_Noreturn void report_no_heap(const struct settings *settings)
+{
+    struct report *report = attach(settings);
+    if (report == NULL || report->program != getpid())
+        refuse("the heap", "is larger than the address space that the system will give");
+    report->no_heap = true;
+    _exit(2);
+}
+
 void reporter_forked(struct reporter *reporter)
 {
     reporter->followed = false;

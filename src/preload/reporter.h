@@ -15,6 +15,9 @@ struct reporter {
 void reporter_open(struct reporter *reporter, const struct settings *settings,
                    const struct arena *arena);
 
+/* Call instead of reporter_open. Ends the program. */
+_Noreturn void report_no_heap(const struct settings *settings);
+
 /* Call in the child of a fork. */
 void reporter_forked(struct reporter *reporter);
 

@@ -99,9 +99,13 @@ static void draw_used_part(struct canvas *canvas, const struct run *run, struct 
         return;
     struct layout part = {0};
     fill_layout(&part, run, range);
-    say(canvas, "in use at the peak: %s from %zu, with %zu free in %zu hole%s",
-        in_bytes(NULL, part.size).text, part.base, part.stats.free_bytes, part.stats.free_blocks,
-        plural(part.stats.free_blocks));
+    if (part.stats.free_blocks == 0)
+        say(canvas, "in use at the peak: %s from %zu, without a hole",
+            in_bytes(NULL, part.size).text, part.base);
+    else
+        say(canvas, "in use at the peak: %s from %zu, with %zu free in %zu hole%s",
+            in_bytes(NULL, part.size).text, part.base, part.stats.free_bytes,
+            part.stats.free_blocks, plural(part.stats.free_blocks));
     if (!draw_all_boxes(canvas, &part, ROWS_OF_BOXES))
         draw_boxes(canvas, &part, NULL);
     draw_bar(canvas, &part, canvas->width);

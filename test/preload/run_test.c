@@ -40,7 +40,8 @@ TEST(real_programs_print_the_same_on_every_design)
         assert_int_equal(plain.status, 0);
         const struct mem_design *design;
         for (size_t k = 0; (design = mem_design_at(k)) != NULL; k++) {
-            if (!design->needs_memory)
+            /* ls runs on them all; the costly programs take turns, two to a design. */
+            if (!design->needs_memory || (i != 0 && (i + k) % 2 != 0))
                 continue;
             struct outcome ours = shell(
                 format_text("LC_ALL=C \"$M\" run --design %s -- %s", design->name, COMMANDS[i]));
@@ -127,6 +128,14 @@ TEST(trouble_is_named)
     assert_contains(shell("\"$M\" --safe run true").err, "--safe");
 }
 
+TEST(a_heap_beyond_the_address_space_is_no_static_program)
+{
+    const char *err =
+        shell("\"$M\" run --size 8G sh -c 'ulimit -v 2000000; exec \"$S\" known'").err;
+    assert_contains(err, "try a smaller --size");
+    assert_lacks(err, "static");
+}
+
 TEST(a_recording_holds_one_process)
 {
     assert_string_equal(recording_of("family"), "3100\n3\n8\n1\n" KNOWN_CALLS);
@@ -204,6 +213,7 @@ int main(void)
         cmocka_unit_test(input_status_and_signals_are_passed_on),
         cmocka_unit_test(the_summary_and_the_trace_survive_a_crash),
         cmocka_unit_test(trouble_is_named),
+        cmocka_unit_test(a_heap_beyond_the_address_space_is_no_static_program),
         cmocka_unit_test(a_recording_holds_one_process),
         cmocka_unit_test(recordings_of_many_calls_and_threads_replay),
         cmocka_unit_test(a_failed_recording_leaves_the_old_file_whole),
