@@ -105,12 +105,14 @@ static bool add_all_rows(struct work *work, struct job job, struct error *error)
     const struct mem_config *chosen = &work->flags.setup.config;
     size_t first = work->ranking.count;
     const struct mem_design *design;
+    bool one_fit = has_flag(&work->flags, FLAG_FIT);
     bool ran = true;
     for (size_t i = 0; ran && (design = mem_design_at(i)) != NULL; i++) {
         job.config = design == chosen->design ? *chosen : mem_config_of(design);
-        enum fit last = design->fit != NULL ? FIT_WORST : FIT_FIRST;
+        enum fit fit = one_fit ? work->flags.setup.settings.fit : FIT_FIRST;
+        enum fit last = one_fit || design->fit == NULL ? fit : FIT_WORST;
         if (takes_size(work, &job.config))
-            for (job.fit = FIT_FIRST; ran && job.fit <= last; job.fit++)
+            for (job.fit = fit; ran && job.fit <= last; job.fit++)
                 ran = add_row(work, job, error);
     }
     if (work->ranking.count > first)
@@ -221,7 +223,8 @@ const struct command TRACE_COMMANDS[] = {
          "A trace is a .rep file of the CS:APP malloc lab or of run --record, a glibc mtrace "
          "log, or a log of valgrind --trace-malloc=yes; - is standard input. Without --size "
          "the heap is large enough for it.\n"
-         "--all ranks every design and fit by failures, then by blocks examined. --until N "
+         "--all ranks every design and fit by failures, then by blocks examined; with --fit, only "
+         "that fit. --until N "
          "stops after N operations and, for one trace on one design, makes that the shell's "
          "heap, as one step that undo takes back.",
      .example = "replay --all ls.rep",

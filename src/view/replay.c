@@ -22,8 +22,11 @@ struct phrase allocator_name(const struct mem_config *config, enum fit fit)
 struct phrase duration(double seconds)
 {
     struct phrase time;
-    (void)snprintf(time.text, sizeof time.text, "%.2f %s", seconds < 1 ? seconds * 1000 : seconds,
-                   seconds < 1 ? "ms" : "s");
+    if (seconds < 1)
+        (void)snprintf(time.text, sizeof time.text, "%.*f ms", seconds < 0.001 ? 3 : 1,
+                       seconds * 1000);
+    else
+        (void)snprintf(time.text, sizeof time.text, "%.2f s", seconds);
     return time;
 }
 
@@ -52,8 +55,12 @@ static void draw_plots(struct canvas *canvas, const struct replay *row)
     }
     say(canvas, "live bytes, up to %zu", row->peak_live);
     draw_plot(canvas, live, row->sample_count, (double)row->peak_live, 3, INK_USED);
+    if (worst == 0) {
+        say(canvas, "no fragmentation in any sample");
+        return;
+    }
     say(canvas, "fragmentation, up to %u%%", percent(worst));
-    draw_plot(canvas, fragmented, row->sample_count, worst, 2, INK_CHANGED);
+    draw_plot(canvas, fragmented, row->sample_count, percent(worst) / 100.0, 2, INK_CHANGED);
 }
 
 static void say_run(struct canvas *canvas, const struct replay *row)

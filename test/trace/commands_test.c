@@ -24,6 +24,7 @@ TEST(a_report_has_figures_and_plots)
     assert_contains(outcome.out, "peak live 300 bytes, 4 blocks examined");
     assert_contains(outcome.out, "fragmentation, up to 36%"); /* 1 - 112 / (112 + 64) */
     assert_int_equal(count_of(outcome.out, "│"), 5);
+    assert_contains(run_memshell(ARGS("replay", "-"), "a 0 1\n").out, "no fragmentation");
     assert_lacks(run_memshell(ARGS("--ascii", "replay", "-"), SMALL).out, "│");
 }
 
@@ -49,6 +50,11 @@ TEST(all_ranks_every_design_and_fit)
     assert_contains(line_of(outcome.out, 1), "trace,design,fit,ops,failed,peak_live,");
     assert_contains(line_of(outcome.out, 2), ",4,0,350,");
     assert_lacks(line_of(outcome.out, -1), ",4,0,350,");
+
+    outcome = run_memshell(ARGS("replay", "--all", "--csv", "--fit=best", "-"), SMALL);
+    assert_contains(outcome.out, ",doubly,best,");
+    assert_contains(outcome.out, ",buddy,own,");
+    assert_lacks(outcome.out, ",first,");
 
     outcome = run_memshell(ARGS("replay", "--all", "--size=20", "-"), SMALL);
     assert_contains(outcome.err, "doubly needs at least 21, so it is left out");
