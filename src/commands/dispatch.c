@@ -123,6 +123,7 @@ static void conclude(struct shell *shell, const char *command, bool succeeded)
 {
     const struct origin *origin = shell->origin;
     struct output *output = &shell->output;
+    asides_end(&shell->asides, &shell->session, output, succeeded ? NULL : &shell->error);
     if (!succeeded || output->form == OUTPUT_JSON)
         output_conclude(output,
                         &(struct verdict){origin->name, shell->depth != 0 && origin->name != NULL,
@@ -167,6 +168,7 @@ static void run_statement(struct shell *shell, char *statement)
     if (shell->output.form == OUTPUT_TEXT && shell->origin->echoes &&
         (command == NULL || (command->flags & COMMAND_UNECHOED) == 0))
         shell_echo(shell, statement);
+    asides_begin(&shell->asides, &shell->session, &shell->output, statement);
 
     if (command == NULL) {
         request.text[strcspn(request.text, " \t(")] = '\0';

@@ -10,8 +10,6 @@
 #include <stdlib.h>
 #include <strings.h>
 
-enum { STEP_LIMIT = 2000 };
-
 /* Marks the block of the last step, if that step was about just one. */
 static void mark_last_step(const struct session *session, struct marks *marks, struct buffer *step)
 {
@@ -137,7 +135,6 @@ static bool redo_step(struct rerun *rerun, size_t first, size_t end, struct erro
         if (!redo(rerun, i, account, error))
             return false;
     }
-    slide->narration = script_notes(journal, first);
     slide->command.length = 0;
     if (first != 0)
         script_step(&slide->command, journal, first);
@@ -155,53 +152,109 @@ static void rerun_free(struct rerun *rerun)
     free(rerun);
 }
 
-/* The heap that the shell began with is no part of a demo that at once starts its own. */
-static size_t demo_start(const struct session *session)
+static bool has_aside_at(const struct asides *asides, size_t position)
 {
-    return session->position > 1 && session->journal.ops[1].kind == OP_START ? 1 : 0;
+    return asides->count != 0 && asides->items[0].position <= position;
 }
 
-static bool count_steps(const struct session *session, size_t *steps, struct error *error)
+/* A heap that is replaced before anything is done or said is no part of the demo. */
+static size_t demo_start(const struct session *session, const struct asides *asides)
 {
-    for (size_t i = demo_start(session); i < session->position; i++)
+    size_t start = 0;
+    for (size_t i = 1; i < session->position && !has_aside_at(asides, i); i++) {
+        const struct op *op = &session->journal.ops[i];
+        if (op->kind == OP_START && op->starts_step)
+            start = i;
+        else if (op->kind != OP_LABEL)
+            break;
+    }
+    return start;
+}
+
+static bool count_steps(const struct shell *shell, size_t *steps, struct error *error)
+{
+    const struct session *session = &shell->session;
+    *steps = shell->asides.count;
+    for (size_t i = demo_start(session, &shell->asides); i < session->position; i++)
         *steps += session->journal.ops[i].starts_step;
-    return *steps <= STEP_LIMIT ||
+    return *steps <= PAGE_STEP_LIMIT ||
            fail_with(error, ERROR_LIMIT,
                      "a page holds at most %d steps, and this demo has %zu; undo some, or export "
                      "the heap as FILE.svg",
-                     STEP_LIMIT, *steps);
+                     PAGE_STEP_LIMIT, *steps);
 }
 
-static bool export_page(struct session *session, const char *path, const char *title,
-                        struct error *error)
-{
+/* A page on its way to its file, a slide at a time. */
+struct page {
     struct replacement file;
-    if (!replacement_open(&file, path, error))
+    struct buffer text;
+    const char *name;
+    const char *closing; /* the narration after the last command */
+    size_t written, total;
+};
+
+static bool add_slide(struct page *page, struct slide *slide, struct error *error)
+{
+    if (page->written++ == 0)
+        html_start(&page->text, page->name, &slide->narration);
+    slide->closing = page->written == page->total ? page->closing : NULL;
+    html_slide(&page->text, slide);
+    if (page->written == page->total)
+        html_end(&page->text);
+    bool added = replacement_write(&page->file, page->text.data, page->text.length, error);
+    page->text.length = 0;
+    return added;
+}
+
+/* An aside keeps the picture of the step before it, and none of its words. */
+static void show_aside(struct slide *slide, const struct aside *aside)
+{
+    slide->narration = aside->narration;
+    slide->printed = aside->printed;
+    slide->error = aside->error;
+    slide->command.length = slide->outcome.length = 0;
+    buffer_text(&slide->command, aside->command);
+    slide->marks.count = slide->explanation.count = slide->explanation.earlier = 0;
+}
+
+static bool add_slides(struct page *page, struct rerun *rerun, struct shell *shell)
+{
+    const struct session *session = &shell->session;
+    const struct asides *asides = &shell->asides;
+    struct slide *slide = &rerun->slide;
+    size_t aside = 0;
+    for (size_t first = demo_start(session, asides), end; first < session->position; first = end) {
+        end = min_size(journal_step_end(rerun->journal, first), session->position);
+        slide->narration = asides_untold(asides, first, script_notes(rerun->journal, first));
+        slide->printed = slide->error = NULL;
+        if (!redo_step(rerun, first, end, &shell->error) || !add_slide(page, slide, &shell->error))
+            return false;
+        for (; aside < asides->count && asides->items[aside].position <= end; aside++) {
+            show_aside(slide, &asides->items[aside]);
+            if (!add_slide(page, slide, &shell->error))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool export_page(struct shell *shell, const char *path, const char *name, size_t steps)
+{
+    struct session *session = &shell->session;
+    struct page page = {
+        .name = name,
+        .closing = asides_untold(&shell->asides, session->position, buffer_string(&session->notes)),
+        .total = steps};
+    if (!replacement_open(&page.file, path, &shell->error))
         return false;
     struct rerun *rerun = must_calloc(1, sizeof *rerun);
-    struct buffer text = {0};
-    bool going = true;
     rerun->journal = &session->journal;
     rerun->slide.explanation.model = &rerun->model;
-    html_start(&text, title);
-    for (size_t first = demo_start(session), end; going && first < session->position; first = end) {
-        end = min_size(journal_step_end(rerun->journal, first), session->position);
-        if (!redo_step(rerun, first, end, error)) {
-            replacement_abandon(&file);
-            going = false;
-            break;
-        }
-        bool is_last = end == session->position;
-        rerun->slide.closing = is_last ? buffer_string(&session->notes) : NULL;
-        html_slide(&text, &rerun->slide);
-        if (is_last)
-            html_end(&text);
-        going = replacement_write(&file, text.data, text.length, error);
-        text.length = 0;
-    }
+    bool written = add_slides(&page, rerun, shell) && replacement_commit(&page.file, &shell->error);
+    replacement_abandon(&page.file);
     rerun_free(rerun);
-    buffer_free(&text);
-    return going && replacement_commit(&file, error);
+    buffer_free(&page.text);
+    return written;
 }
 
 static bool export_to(struct shell *shell, const char *path)
@@ -222,8 +275,8 @@ static bool export_to(struct shell *shell, const char *path)
     struct buffer text = {0};
     size_t steps = 0;
     buffer_printf(&text, "%.*s", (int)(strlen(name) - strlen(ending)), name);
-    bool written = is_page ? count_steps(session, &steps, error) &&
-                                 export_page(session, path, buffer_string(&text), error)
+    bool written = is_page ? count_steps(shell, &steps, error) &&
+                                 export_page(shell, path, buffer_string(&text), steps)
                            : export_picture(session, path, error);
     text.length = 0;
     if (is_page)
@@ -259,6 +312,7 @@ const struct command EXPORT_COMMANDS[] = {
          "all.\n"
          "FILE.html holds every step up to the present one, across init and design, at most 2000: "
          "the narration, the command, the picture, the explanation and a plot of fragmentation. "
+         "A command that changes nothing, such as compare, is there if it has narration. "
          "Arrow keys and a slider step through it, and pointing at a block gives its details. It "
          "needs no network, has a light and a dark theme, and prints as a handout.\n"
          "The old file stays whole until the new one is complete.",

@@ -27,6 +27,7 @@ int shell_close(struct shell *shell)
         output_warn(&shell->output, "cannot write the output: %s", strerror(failure));
         shell->status = shell->status != STATUS_OK ? shell->status : STATUS_ERROR;
     }
+    asides_free(&shell->asides);
     session_close(&shell->session);
     reader_close(&shell->input);
     output_close(&shell->output);

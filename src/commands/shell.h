@@ -4,6 +4,7 @@
 
 #include "base/reader.h"
 #include "base/signals.h"
+#include "commands/asides.h"
 #include "parse/words.h"
 #include "session/session.h"
 #include "view/output.h"
@@ -42,6 +43,7 @@ enum { SOURCE_DEPTH_LIMIT = 32 };
 
 struct shell {
     struct session session;
+    struct asides asides;
     struct output output;
     struct error error;
     prompter *ask; /* NULL without a terminal */

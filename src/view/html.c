@@ -5,7 +5,7 @@
 #include "view/markup.h"
 #include "view/svg.h"
 
-enum { COMMAND_COLUMNS = 200 };
+enum { COMMAND_COLUMNS = 200, TITLE_COLUMNS = 80, LINES_BELOW_PICTURE = 8 };
 
 static const char STEPS_SLOT[] = "{{steps}}";
 
@@ -22,7 +22,7 @@ static void fill_in(struct buffer *out, const char *text, const char *title)
             break;
         }
         if (strcmp(name.data, "title") == 0)
-            markup_text(out, title);
+            markup_clipped(out, title, TITLE_COLUMNS);
         else
             buffer_text(out, markup_asset(name.data));
     }
@@ -30,9 +30,18 @@ static void fill_in(struct buffer *out, const char *text, const char *title)
     buffer_free(&name);
 }
 
-void html_start(struct buffer *out, const char *title)
+void html_start(struct buffer *out, const char *name, const char **narration)
 {
-    fill_in(out, markup_asset("page.html"), title);
+    const char *end = *narration != NULL ? strchr(*narration, '\n') : NULL;
+    struct buffer title = {0};
+    if (end != NULL && end != *narration && end[1] == '\n' && end - *narration <= TITLE_COLUMNS) {
+        buffer_add(&title, *narration, (size_t)(end - *narration));
+        *narration = end + 2;
+    } else {
+        buffer_text(&title, name);
+    }
+    fill_in(out, markup_asset("page.html"), buffer_string(&title));
+    buffer_free(&title);
 }
 
 void html_end(struct buffer *out)
@@ -57,9 +66,23 @@ static void add_event(void *out, const char *verb, const char *text, const struc
     buffer_text(out, "</dd>\n");
 }
 
+static size_t count_lines(const char *text)
+{
+    size_t lines = 0;
+    for (; text != NULL && *text != '\0'; text++)
+        lines += *text == '\n';
+    return lines;
+}
+
+static void add_printed(struct buffer *out, const char *text, size_t lines)
+{
+    buffer_printf(out, "<pre style=\"--lines: %zu\">", lines);
+    markup_text(out, text);
+    buffer_text(out, "</pre>\n");
+}
+
 static void add_explanation(struct buffer *out, struct explanation *explanation)
 {
-    buffer_text(out, "<div class=\"explanation\">\n");
     if (explanation->count != 0)
         buffer_text(out, "<h3>What the allocator did</h3>\n");
     if (explanation->earlier != 0)
@@ -72,7 +95,6 @@ static void add_explanation(struct buffer *out, struct explanation *explanation)
         tell_account(&explanation->accounts[i], add_event, out);
         buffer_text(out, "</dl>\n");
     }
-    buffer_text(out, "</div>\n");
 }
 
 void html_slide(struct buffer *out, struct slide *slide)
@@ -82,14 +104,25 @@ void html_slide(struct buffer *out, struct slide *slide)
     buffer_printf(out, "<section class=\"step\" data-fragmentation=\"%u\" data-used=\"%u\">\n",
                   percent(fragmentation(&layout->stats)),
                   percent((double)layout->stats.used_bytes / (double)layout->size));
-    add_paragraph(out, "narration", slide->narration);
     buffer_text(out, "<div class=\"action\"><h2 class=\"command\">");
     markup_clipped(out, buffer_string(&slide->command), COMMAND_COLUMNS);
     buffer_text(out, "</h2>\n");
     add_paragraph(out, "outcome", buffer_string(&slide->outcome));
+    add_paragraph(out, "outcome error", slide->error);
     buffer_text(out, "</div>\n");
-    svg_element(out, model, &slide->marks);
-    add_paragraph(out, "narration closing", slide->closing);
+
+    size_t lines = count_lines(slide->printed);
+    if (lines > LINES_BELOW_PICTURE)
+        add_printed(out, slide->printed, lines);
+    else
+        svg_element(out, model, &slide->marks);
+
+    buffer_text(out, "<div class=\"words\">\n");
+    add_paragraph(out, "narration", slide->narration);
+    if (lines != 0 && lines <= LINES_BELOW_PICTURE)
+        add_printed(out, slide->printed, lines);
+    add_paragraph(out, "narration", slide->closing);
     add_explanation(out, &slide->explanation);
+    buffer_text(out, "</div>\n");
     buffer_text(out, "</section>\n");
 }

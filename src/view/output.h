@@ -19,7 +19,8 @@ struct output {
     enum output_form form;
     struct canvas out;
     struct canvas err;
-    struct json body; /* the keys of the command being run */
+    struct json body;    /* the keys of the command being run */
+    struct canvas *copy; /* if not NULL, it too gets what was asked for, as text in any form */
 };
 
 /* With a descriptor of -1, text collects in the canvas. */
@@ -29,6 +30,8 @@ void output_close(struct output *output);
 
 static inline void present(struct output *output, const struct view *view, const void *result)
 {
+    if (view->asked && output->copy != NULL)
+        view->text(output->copy, result);
     if (output->form == OUTPUT_JSON) {
         if (view->json != NULL)
             view->json(&output->body, result);

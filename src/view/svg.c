@@ -7,14 +7,15 @@
 
 enum {
     TITLE_BASELINE = 42,
-    TITLE_COLUMNS = 70,
-    LONG_TITLE_COLUMNS = 112, /* in smaller type */
+    TITLE_COLUMNS = 64,
+    LONG_TITLE_COLUMNS = 96, /* in smaller type */
     BAR_TOP = 104,
     RIBBON_HEIGHT = 40,
     ADDRESS_HEIGHT = 26,
     BOX_HEIGHT = 76,
     ROW_GAP = 16,
     LEGEND_HEIGHT = 52,
+    PAGE_CROP = 12, /* of the margins above and below, which a page has of its own */
     CHANGE_COLUMNS = 34,
     MOST_FIELDS = 6
 };
@@ -227,7 +228,9 @@ static void add_svg(struct buffer *out, struct model *model, const struct marks 
 {
     struct buffer body = {0};
     int height = draw_picture(&body, model, marks, change);
-    buffer_printf(out, "<svg class=\"picture\" viewBox=\"0 0 %d %d\"", PICTURE_WIDTH, height);
+    int crop = is_file ? 0 : PAGE_CROP;
+    buffer_printf(out, "<svg class=\"picture\" viewBox=\"0 %d %d %d\"", crop, PICTURE_WIDTH,
+                  height - 2 * crop);
     if (is_file) {
         buffer_printf(out,
                       " width=\"%d\" height=\"%d\" xmlns=\"http://www.w3.org/2000/svg\">\n"

@@ -158,6 +158,22 @@ const TESTS = {
     }
   },
 
+  async "every slide of a lesson shows its picture, narration and plot on a projector"() {
+    await resize(1280, 720);
+    await tab.open(exported("lesson.html", "lesson fits"));
+    const total = Number((await counter()).split("/")[1]);
+    for (let step = 1; step <= total; step++, await press("ArrowRight")) {
+      const hidden = await tab.run(() => [...document.querySelectorAll(
+        ".present > .picture, .present > pre, .present .narration, #plot svg")]
+        .filter((part) => part.getBoundingClientRect().bottom > innerHeight).length);
+      assert.deepEqual({ step, hidden }, { step, hidden: 0 });
+    }
+    assert.deepEqual(await visible(".command"), ["compare"]);
+    assert.match((await visible("pre"))[0], /worst/);
+    await photograph("projector");
+    await resize(1280, 800);
+  },
+
   async "it fits a phone, and prints every step"() {
     await resize(390, 800);
     await tab.open(`${DEMO}#2`);

@@ -155,6 +155,56 @@ TEST(a_page_holds_every_step_up_to_the_present)
     assert_int_equal(count_of(exported("init 512; alloc 1", "own.html"), "<section"), 2);
 }
 
+TEST(a_narrated_command_that_changes_nothing_has_a_slide)
+{
+    const char *page =
+        exported("#: A <title>\n#:\n#: Begin.\ninit 512\nalloc 8\nstats\n"
+                 "#: Look.\nread 1 2\n#: Why?\nexplain\n#: Others?\ncompare\n"
+                 "#: Once.\nexpect free-blocks 1\nfree 1\n#: Twice.\nfree 1\n#: End.",
+                 "asides.html");
+    assert_contains(page, "<h1>A &#60;title&#62;</h1>");
+    assert_int_equal(count_of(page, "<section"), 7);
+    assert_contains(step_of(page, 1), ">Begin.\n<");
+    assert_contains(step_of(page, 3), ">read 1 2<");
+    assert_contains(step_of(page, 3), ">Look.\n<");
+    assert_contains(step_of(page, 3), "<pre");
+    assert_contains(step_of(page, 3), "<svg");
+    assert_lacks(step_of(page, 3), "<dt>");
+    assert_contains(step_of(page, 4), "8 + 8 = 16");
+    assert_contains(step_of(page, 5), "worst");
+    assert_lacks(step_of(page, 5), "<svg"); /* the long text takes its place */
+    assert_contains(step_of(page, 6), ">Once.\n<");
+    assert_contains(step_of(page, 7), "#1 was already freed");
+    assert_contains(step_of(page, 7), ">Twice.\n<");
+    assert_contains(step_of(page, 7), ">End.\n<");
+}
+
+TEST(undo_takes_back_what_was_said_of_the_step)
+{
+    const char *page = exported("alloc 8\n#: Kept.\nstats\nalloc 9\n#: Gone.\nstats\n"
+                                "#: Instead.\nundo\nalloc 10",
+                                "undone.html");
+    assert_int_equal(count_of(page, "<section"), 4);
+    assert_contains(step_of(page, 3), ">Kept.\n<");
+    assert_contains(step_of(page, 4), ">Instead.\n<");
+    assert_lacks(page, "Gone.");
+}
+
+TEST(long_printed_text_is_cut)
+{
+    const char *page = exported("init 1M; random alloc 100\n#: All.\nshow all", "long.html");
+    assert_contains(page, "--lines: 61");
+    assert_contains(page, "\n…\n</pre>");
+}
+
+TEST(a_lesson_becomes_a_page_under_its_title)
+{
+    const char *page = exported("lesson overflow", "lesson.html");
+    assert_contains(page, "<h1>Overflow and double free");
+    assert_contains(step_of(page, 1), ">init 256<");
+    assert_contains(page, "(overwritten; it was 32)");
+}
+
 TEST(works_for_every_design_and_leaves_the_session_alone)
 {
     for (size_t i = 0; mem_design_at(i) != NULL; i++) {
@@ -208,7 +258,8 @@ TEST(refuses_what_it_cannot_write)
 TEST(a_page_has_a_limit_of_steps)
 {
     struct buffer script = {0};
-    buffer_repeat(&script, "seed 1\n", 1999);
+    buffer_repeat(&script, "seed 1\n", 1998);
+    buffer_text(&script, "#: An aside counts too.\nstats\n");
     assert_int_equal(count_of(exported(buffer_string(&script), "full.html"), "<section"), 2000);
     const char *path = scratch_file("over.html", "old");
     buffer_printf(&script, "seed 1\nexport %s\n", path);
@@ -241,6 +292,10 @@ int main(void)
         cmocka_unit_test(damage_is_marked_in_words),
         cmocka_unit_test(boxes_cover_every_heap_and_fill_their_rows),
         cmocka_unit_test(a_page_holds_every_step_up_to_the_present),
+        cmocka_unit_test(a_narrated_command_that_changes_nothing_has_a_slide),
+        cmocka_unit_test(undo_takes_back_what_was_said_of_the_step),
+        cmocka_unit_test(long_printed_text_is_cut),
+        cmocka_unit_test(a_lesson_becomes_a_page_under_its_title),
         cmocka_unit_test(works_for_every_design_and_leaves_the_session_alone),
         cmocka_unit_test(markup_stays_text),
         cmocka_unit_test(reports_in_json),

@@ -8,7 +8,7 @@ const details = byId("details");
 let present = 0;
 
 // The plot's frame is in page.html.
-const PLOT = { left: 50, width: 400, bottom: 130, height: 120 };
+const PLOT = { left: 60, width: 390, bottom: 130, height: 120 };
 const plotX = (index) => PLOT.left + (PLOT.width * index) / Math.max(steps.length - 1, 1);
 const plotY = (percent) => PLOT.bottom - (PLOT.height * percent) / 100;
 

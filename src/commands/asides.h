@@ -1,0 +1,41 @@
+/*
+ * Asides: narrated commands that changed nothing, such as a `compare` or a refused `free`. The
+ * journal does not hold them, but a demo would make no sense without them, so they are kept here.
+ */
+#ifndef COMMANDS_ASIDES_H
+#define COMMANDS_ASIDES_H
+
+#include "session/session.h"
+#include "view/output.h"
+
+enum { PAGE_STEP_LIMIT = 2000 }; /* steps and asides in one exported page */
+
+struct aside {
+    size_t position; /* of the session */
+    char *narration, *command, *printed;
+    char *error; /* NULL if all went well */
+};
+
+/* Zeroed, it is empty. */
+struct asides {
+    struct aside *items; /* in order of position */
+    size_t count, capacity;
+
+    /* The command being run, while output->copy points at `printed`. */
+    struct buffer command;
+    struct canvas printed;
+    size_t position;
+};
+
+/* Call before every command, and after it with its error or NULL. */
+void asides_begin(struct asides *asides, struct session *session, struct output *output,
+                  const char *command);
+void asides_end(struct asides *asides, struct session *session, struct output *output,
+                const struct error *error);
+
+/* What the asides at a position have left of the narration given there. `notes` may be NULL. */
+const char *asides_untold(const struct asides *asides, size_t position, const char *notes);
+
+void asides_free(struct asides *asides);
+
+#endif
