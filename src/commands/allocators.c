@@ -199,7 +199,8 @@ static bool audit_allocator(struct shell *shell, struct allocator *allocator,
     struct scores scores = {0};
     struct error *error = &shell->error;
     bool passed = verify(allocator, &wishes->options, audit, error) &&
-                  (audit->finding_count != 0 || score(allocator, &audit->setup, &scores, error));
+                  (audit->finding_count != 0 ||
+                   score(allocator, &wishes->recipe, &audit->setup, &scores, error));
     if (passed) {
         present(&shell->output, &AUDIT_VIEW,
                 &(struct audit_result){allocator, &wishes->recipe, audit, &scores});
@@ -214,7 +215,6 @@ static bool run_verify(struct shell *shell, struct call *call)
 {
     struct wishes wishes;
     bool ready = take_wishes(&call->args, VERIFY_FLAGS, &wishes) && read_workloads(shell, &wishes);
-    wishes.recipe.wants_speed = true;
     struct allocator *allocator = ready ? open_allocator(shell, &wishes) : NULL;
     bool passed = allocator != NULL && audit_allocator(shell, allocator, &wishes);
     if (allocator != NULL)

@@ -94,7 +94,8 @@ bool allocator_open(struct allocator *allocator, const struct recipe *recipe, si
     const char *path = recipe->files.items[0];
     const char *slash = strrchr(path, '/');
     (void)snprintf(allocator->name, sizeof allocator->name, "%s", slash != NULL ? slash + 1 : path);
-    if (!program_build(&allocator->program, recipe, diagnostics, error))
+    /* Unoptimised, it does what the source says, line by line. */
+    if (!program_build(&allocator->program, recipe, "-O0", diagnostics, error))
         return false;
     if (child_open(&allocator->child, allocator->program.fd, 0, error) &&
         recognise(allocator, align, error) && allocator_probe(allocator, error))

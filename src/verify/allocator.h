@@ -1,5 +1,4 @@
-/* A user's allocator: compiled, recognised, and tried out enough to know what may be asked of it.
- */
+/* A user's allocator: compiled, recognised, and tried out to learn what may be asked of it. */
 #ifndef VERIFY_ALLOCATOR_H
 #define VERIFY_ALLOCATOR_H
 

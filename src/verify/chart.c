@@ -60,8 +60,7 @@ void chart_apply(struct chart *chart, const struct run_step *step)
         add_plot(chart, step);
 }
 
-/* ---- Drawing. Nothing that came from the allocator's process is trusted to lie in the heap. ----
- */
+/* ---- Drawing. Nothing from the allocator's process is trusted to lie in the heap. ---- */
 
 struct pen {
     struct chart *chart;

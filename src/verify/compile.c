@@ -1,5 +1,4 @@
-/* Runs the compiler, in a temporary folder that is gone again before any of the user's code runs.
- */
+/* Runs the compiler, in a temporary folder that is gone before the user's code runs. */
 #include "verify/program.h"
 
 #include "base/embedded.h"
@@ -13,7 +12,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-extern const struct embedded_file protocol_files[], harness_files[], supplied_files[];
+extern const struct embedded_file protocol_files[], harness_files[], supplied_files[],
+    prebuilt_files[];
 
 /* The user's flags come after these, and so win. */
 static const char *const USER_FLAGS[] = {
@@ -43,6 +43,7 @@ struct unit {
 
 struct workshop {
     const struct recipe *recipe;
+    const char *level;
     char *folder;
     struct string_list pool;
     struct unit *units;
@@ -77,22 +78,16 @@ static bool unpack(struct workshop *shop, const char *name, const struct embedde
 }
 
 /* Frees `argv`. */
-static bool start_compiler(struct workshop *shop, struct string_list *argv, struct process *process)
-{
-    struct invocation launch = {.argv = argv->items, .temporary_folder = shop->folder};
-    bool started = process_start(process, &launch, shop->error);
-    if (!started && errno == ENOENT)
-        error_set(shop->error, ERROR_IO, "there is no C compiler: install gcc or clang as cc");
-    strings_free(argv);
-    return started;
-}
-
 static bool run_compiler(struct workshop *shop, struct string_list *argv, struct buffer *output,
                          bool *succeeded)
 {
     struct process process;
-    return start_compiler(shop, argv, &process) &&
-           process_finish(&process, output, succeeded, shop->error);
+    struct invocation launch = {.argv = argv->items, .temporary_folder = shop->folder};
+    bool started = process_start(&process, &launch, shop->error);
+    if (!started && errno == ENOENT)
+        error_set(shop->error, ERROR_IO, "there is no C compiler: install gcc or clang as cc");
+    strings_free(argv);
+    return started && process_finish(&process, output, succeeded, shop->error);
 }
 
 static void add_user_flags(const struct workshop *shop, struct string_list *argv)
@@ -102,37 +97,41 @@ static void add_user_flags(const struct workshop *shop, struct string_list *argv
 }
 
 /* As one file, which is quicker, and with only those of the user's flags that choose a machine. */
-static bool start_harness(struct workshop *shop, struct process *process)
+static bool compile_harness(struct workshop *shop, const char *object)
 {
     struct buffer text = {0};
     for (const struct embedded_file *file = harness_files; file->name != NULL; file++)
         buffer_printf(&text, "#include \"verify/harness/%s\"\n", file->name);
     const char *path = path_in(shop, "harness.c");
-    bool written = write_new_file(path, text.data, text.length, shop->error);
+    bool written = unpack(shop, "verify", protocol_files) &&
+                   unpack(shop, "verify/harness", harness_files) &&
+                   write_new_file(path, text.data, text.length, shop->error);
     buffer_free(&text);
     if (!written)
         return false;
 
-    const char *const words[] = {
-        "cc", "-std=gnu11", "-Og", "-w", "-fno-pie", "-D_GNU_SOURCE",
-        "-I", shop->folder, "-c",  path, "-o",       path_in(shop, "harness.o")};
+    const char *const words[] = {"cc", "-std=gnu11", "-Og", "-w", "-fno-pie", "-D_GNU_SOURCE",
+                                 "-I", shop->folder, "-c",  path, "-o",       object};
     struct string_list argv = {0};
     strings_add_all(&argv, words, COUNT_OF(words));
     for (size_t i = 0; i < shop->recipe->flags.count; i++)
         if (strncmp(shop->recipe->flags.items[i], "-m", 2) == 0)
             strings_add(&argv, "%s", shop->recipe->flags.items[i]);
-    return start_compiler(shop, &argv, process);
+    bool succeeded = false;
+    return run_compiler(shop, &argv, shop->diagnostics, &succeeded) &&
+           (succeeded ||
+            fail_with(shop->error, ERROR_SYNTAX, "cc cannot compile memshell's test harness"));
 }
 
-static bool compile_unit(struct workshop *shop, size_t index, const char *level,
-                         struct buffer *output, bool *succeeded)
+static bool compile_unit(struct workshop *shop, size_t index, struct buffer *output,
+                         bool *succeeded)
 {
     const struct unit *unit = &shop->units[index];
     struct string_list argv = {0};
     strings_add(&argv, "cc");
     strings_add_all(&argv, USER_FLAGS, COUNT_OF(USER_FLAGS));
     strings_add(&argv, "-Dmain=their_main_%zu", index);
-    strings_add_all(&argv, (const char *const[]){level, unit->edition}, 2);
+    strings_add_all(&argv, (const char *const[]){shop->level, unit->edition}, 2);
     add_user_flags(shop, &argv);
 
     strings_add(&argv, "-iquote%s", unit->source.folder);
@@ -169,7 +168,7 @@ static bool compile_somehow(struct workshop *shop, size_t index)
         if (unit->input == NULL)
             continue;
         struct buffer output = {0};
-        ran = compile_unit(shop, index, "-O0", &output, &succeeded);
+        ran = compile_unit(shop, index, &output, &succeeded);
         if (nearest.length == 0 || count_errors(&output) < count_errors(&nearest)) {
             nearest.length = 0;
             buffer_add(&nearest, output.data, output.length);
@@ -196,10 +195,10 @@ static bool has_sanitizer(const struct recipe *recipe)
 }
 
 /* Leaves *fd alone if the linker refuses. */
-static bool link_program(struct workshop *shop, struct buffer *output, int *fd)
+static bool link_program(struct workshop *shop, const char *harness, int *fd)
 {
     struct string_list argv = {0};
-    const char *const start[] = {"cc", "-no-pie", "-Wl,--gc-sections", path_in(shop, "harness.o")};
+    const char *const start[] = {"cc", "-no-pie", "-Wl,--gc-sections,-z,now", harness};
     strings_add_all(&argv, start, COUNT_OF(start));
     for (size_t i = 0; i < shop->recipe->files.count; i++)
         if (shop->units[i].input != NULL)
@@ -213,7 +212,8 @@ static bool link_program(struct workshop *shop, struct buffer *output, int *fd)
     strings_add_all(&argv, (const char *const[]){"-lm", "-pthread", "-o", path}, 4);
 
     bool succeeded = false;
-    if (!run_compiler(shop, &argv, output, &succeeded))
+    shop->diagnostics->length = 0;
+    if (!run_compiler(shop, &argv, shop->diagnostics, &succeeded))
         return false;
     if (succeeded)
         *fd = open(path, O_RDONLY | O_CLOEXEC);
@@ -221,36 +221,17 @@ static bool link_program(struct workshop *shop, struct buffer *output, int *fd)
     return true;
 }
 
-static bool compile_all(struct workshop *shop)
+/* The harness that was built with memshell saves most of the time, but cc may be set up for another
+ * machine, as by -m32. */
+static bool link_somehow(struct workshop *shop, int *fd)
 {
-    struct process harness;
-    if (!start_harness(shop, &harness))
+    const struct embedded_file *prebuilt = prebuilt_files;
+    const char *object = path_in(shop, "harness.o");
+    if (prebuilt->name != NULL &&
+        (!write_new_file(object, prebuilt->text, prebuilt->length, shop->error) ||
+         !link_program(shop, object, fd)))
         return false;
-    for (size_t i = 0; i < shop->recipe->files.count; i++) {
-        if (!ends_with(shop->units[i].source.path, ".h") && !compile_somehow(shop, i)) {
-            process_stop(&harness);
-            return false;
-        }
-    }
-    bool succeeded = false;
-    return process_finish(&harness, shop->diagnostics, &succeeded, shop->error) &&
-           (succeeded ||
-            fail_with(shop->error, ERROR_SYNTAX, "cc cannot compile memshell's test harness"));
-}
-
-/* Only the speed is lost if this does not work out. */
-static bool build_quick(struct workshop *shop, struct program *program)
-{
-    struct buffer output = {0};
-    bool ran = true;
-    bool succeeded = true;
-    for (size_t i = 0; i < shop->recipe->files.count && ran && succeeded; i++)
-        if (shop->units[i].input != NULL)
-            ran = compile_unit(shop, i, "-O2", &output, &succeeded);
-    if (ran && succeeded)
-        ran = link_program(shop, &output, &program->quick_fd);
-    buffer_free(&output);
-    return ran;
+    return *fd >= 0 || (compile_harness(shop, object) && link_program(shop, object, fd));
 }
 
 static bool build(struct workshop *shop, struct program *program)
@@ -261,16 +242,19 @@ static bool build(struct workshop *shop, struct program *program)
                          strings_add(&shop->pool, "%s/%zu", shop->folder, i), &shop->pool,
                          shop->error))
             return false;
-    if (!unpack(shop, "verify", protocol_files) || !unpack(shop, "verify/harness", harness_files) ||
-        !unpack(shop, "include", supplied_files) ||
-        !write_new_file(path_in(shop, "hidden"), HIDE_MALLOC, strlen(HIDE_MALLOC), shop->error) ||
-        !compile_all(shop) || !link_program(shop, shop->diagnostics, &program->fd))
+    if (!unpack(shop, "include", supplied_files) ||
+        !write_new_file(path_in(shop, "hidden"), HIDE_MALLOC, strlen(HIDE_MALLOC), shop->error))
+        return false;
+    for (size_t i = 0; i < files->count; i++)
+        if (!ends_with(files->items[i], ".h") && !compile_somehow(shop, i))
+            return false;
+    if (!link_somehow(shop, &program->fd))
         return false;
     if (program->fd < 0 || !system_read_symbols(program->fd, &program->symbols))
         return fail_with(shop->error, ERROR_SYNTAX, "%s%s not link into a program", files->items[0],
                          files->count > 1 ? " and the other files do" : " does");
     shop->diagnostics->length = 0;
-    return !shop->recipe->wants_speed || build_quick(shop, program);
+    return true;
 }
 
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place)
@@ -282,10 +266,10 @@ static int remove_entry(const char *path, const struct stat *status, int type, s
     return 0;
 }
 
-bool program_build(struct program *program, const struct recipe *recipe, struct buffer *diagnostics,
-                   struct error *error)
+bool program_build(struct program *program, const struct recipe *recipe, const char *level,
+                   struct buffer *diagnostics, struct error *error)
 {
-    *program = (struct program){.fd = -1, .quick_fd = -1};
+    *program = (struct program){.fd = -1};
     if (!system_is_supported(error))
         return false;
     if (recipe->files.count > SOURCE_FILE_LIMIT)
@@ -295,7 +279,8 @@ bool program_build(struct program *program, const struct recipe *recipe, struct 
     const char *parent = getenv("TMPDIR");
     if (parent == NULL || parent[0] == '\0')
         parent = "/tmp";
-    struct workshop shop = {.recipe = recipe, .diagnostics = diagnostics, .error = error};
+    struct workshop shop = {
+        .recipe = recipe, .level = level, .diagnostics = diagnostics, .error = error};
     strings_add(&shop.pool, "%s/memshell-XXXXXX", parent);
     shop.folder = mkdtemp(shop.pool.items[0]);
     shop.units = must_calloc(recipe->files.count, sizeof *shop.units);

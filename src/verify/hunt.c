@@ -12,8 +12,7 @@ enum {
     STEPS_PER_SHOW = 400
 };
 
-/* Sizes may well shrink, but a lead that is short only by filling the heap should not come first.
- */
+/* Sizes may shrink, but a lead that is short only by filling the heap should not come first. */
 static size_t promise(const struct lead *lead)
 {
     return lead->trial.count + 40 * min_size(trial_large_sizes(&lead->trial), 3);
@@ -188,8 +187,10 @@ bool hunt_run(struct hunt *hunt, const struct verify_options *options)
 {
     struct allocator *allocator = hunt->allocator;
     size_t size = options->heap_size != 0 ? options->heap_size : (size_t)allocator->setup.heap_size;
-    if (!allocator_setup_for(allocator, size, &hunt->audit->setup, hunt->error) ||
-        !run_workloads(hunt, options->seed, false))
+    if (!allocator_setup_for(allocator, size, &hunt->audit->setup, hunt->error))
+        return false;
+    hunt->audit->setup.reuses = true;
+    if (!run_workloads(hunt, options->seed, false))
         return false;
     for (size_t i = 0; i < options->given.count; i++)
         if (!run_given(hunt, &options->given.items[i], options->heap_size != 0))

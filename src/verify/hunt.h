@@ -1,5 +1,4 @@
-/* The first half of verify: running every workload, and keeping a few ways to each kind of fault.
- */
+/* The first half of verify: it runs every workload, and keeps a few ways to each kind of fault. */
 #ifndef VERIFY_HUNT_H
 #define VERIFY_HUNT_H
 

@@ -9,12 +9,10 @@ void program_close(struct program *program)
 {
     if (program->fd >= 0)
         close(program->fd);
-    if (program->quick_fd >= 0)
-        close(program->quick_fd);
     for (size_t i = 0; i < program->symbols.count; i++)
         free(program->symbols.items[i].name);
     free(program->symbols.items);
-    *program = (struct program){.fd = -1, .quick_fd = -1};
+    *program = (struct program){.fd = -1};
 }
 
 bool program_has(const struct program *program, const char *name, enum symbol_kind kind)

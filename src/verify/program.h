@@ -11,19 +11,18 @@ enum { SOURCE_FILE_LIMIT = 200 };
 struct recipe {
     struct string_list files;
     struct string_list flags; /* for the compiler */
-    bool wants_speed;         /* build an optimised program too */
 };
 
-/* The programs are open files that have been deleted, so nothing is ever left behind. */
+/* An open file that has been deleted, so nothing is ever left behind. */
 struct program {
-    int fd;       /* unoptimised: it does what the source says, line by line */
-    int quick_fd; /* -1 if there is none */
+    int fd;
     struct symbols symbols;
 };
 
-/* If the compiler refuses, what it said is appended to `diagnostics`. */
-bool program_build(struct program *program, const struct recipe *recipe, struct buffer *diagnostics,
-                   struct error *error);
+/* `level` is a flag such as -O2. If the compiler refuses, what it said is appended to
+ * `diagnostics`. */
+bool program_build(struct program *program, const struct recipe *recipe, const char *level,
+                   struct buffer *diagnostics, struct error *error);
 void program_close(struct program *program);
 
 /* Whether the program has a function of that name and kind. */

@@ -30,7 +30,7 @@ enum message {
     ASK_START = 's', /* make a runner, and run the steps on its new heap */
     ASK_MORE = 'm',  /* run the steps on the runner that lingers */
     SAY_READY = 'r', /* the steps are done, and the runner lingers */
-    SAY_ENDED = 'e'  /* the runner is gone */
+    SAY_ENDED = 'e'  /* the steps are done, and their heap is gone */
 };
 
 enum interface_id { INTERFACE_MEM, INTERFACE_CSAPP, INTERFACE_MY, INTERFACE_COUNT };
@@ -61,7 +61,7 @@ struct run_setup {
     uint32_t keeps_output;
     uint32_t rehearses; /* run the steps twice, so that the time is that of a warm heap */
     uint32_t digests;   /* sum up the heap's bytes afterwards */
-    uint32_t unused;
+    uint32_t reuses;    /* a runner may take one trial after another: see harness/reuse.c */
 };
 
 enum run_kind {
@@ -136,7 +136,7 @@ struct run_report {
     uint32_t zones_visited; /* by mem_show */
     uint32_t zone_count;    /* of those, the free ones */
     uint32_t finished;      /* the runner ended of its own accord */
-    uint32_t unused;
+    uint32_t is_tentative;  /* the runner has had an earlier trial, so a fault must be checked */
 };
 
 struct board {

@@ -1,12 +1,21 @@
-# The harness and the stand-in headers are compiled at run time, so the program carries their text.
+# The harness and the stand-in headers are needed at run time, so the program carries their text,
+# and on Linux the harness as an object too.
 HARNESS_FILES = $(sort $(wildcard src/verify/harness/*.[ch]))
 SUPPLIED_FILES = $(sort $(wildcard src/verify/supplied/*.h))
-VERIFY_TABLES = $(addprefix $(BUILD)/obj/src/verify/,protocol_files harness_files supplied_files)
+VERIFY_TABLES = $(patsubst %,$(BUILD)/obj/src/verify/%_files,protocol harness supplied prebuilt)
+PREBUILT_HARNESS = $(if $(filter Linux,$(SYSTEM)),$(BUILD)/obj/src/verify/prebuilt_harness.o)
 PROGRAM_OBJECTS += $(VERIFY_TABLES:=.o)
 
 $(BUILD)/obj/src/verify/protocol_files.c: src/verify/protocol.h
 $(BUILD)/obj/src/verify/harness_files.c: $(HARNESS_FILES)
 $(BUILD)/obj/src/verify/supplied_files.c: $(SUPPLIED_FILES)
+$(BUILD)/obj/src/verify/prebuilt_files.c: $(PREBUILT_HARNESS)
+
+# Without CFLAGS: it is linked with the user's files, and must have no line numbers or sanitizers.
+$(BUILD)/obj/src/verify/prebuilt_harness.o: src/verify/protocol.h $(HARNESS_FILES)
+	@mkdir -p $(@D)
+	printf '#include "%s"\n' $(^:src/%=%) | \
+	    $(CC) -std=gnu11 -O2 -fno-pie -D_GNU_SOURCE -Isrc -c -x c - -o $@
 
 $(VERIFY_TABLES:=.c): src/base/embed.sh
 	@mkdir -p $(@D)

@@ -152,6 +152,7 @@ static bool score_theirs(struct child *child, struct run_setup setup, struct cou
                          struct scores *scores, struct error *error)
 {
     setup.mode = MODE_BARE;
+    setup.reuses = false;
     setup.heap_size = scores->heap_size = course->heap_size;
     struct trial *trial = NULL;
     for (size_t i = 0; i <= FILLINGS; i++) {
@@ -169,13 +170,11 @@ static bool score_theirs(struct child *child, struct run_setup setup, struct cou
     return true;
 }
 
-bool score(struct allocator *allocator, const struct run_setup *setup, struct scores *scores,
-           struct error *error)
+static bool score_program(struct allocator *allocator, int program, const struct run_setup *setup,
+                          struct scores *scores, struct error *error)
 {
-    *scores = (struct scores){0};
-    const struct program *program = &allocator->program;
     struct child child;
-    if (!child_open(&child, program->quick_fd >= 0 ? program->quick_fd : program->fd, 0, error))
+    if (!child_open(&child, program, 0, error))
         return false;
 
     /* One that takes from mem_sbrk in large pieces may not start in the smaller heap. */
@@ -195,5 +194,22 @@ bool score(struct allocator *allocator, const struct run_setup *setup, struct sc
                         ? "went wrong; verify it again with -- -O2"
                         : "was too slow, or had too little room");
     child_close(&child);
+    return ran;
+}
+
+bool score(struct allocator *allocator, const struct recipe *recipe, const struct run_setup *setup,
+           struct scores *scores, struct error *error)
+{
+    *scores = (struct scores){0};
+    struct program quick;
+    struct buffer diagnostics = {0};
+    bool is_built = program_build(&quick, recipe, "-O2", &diagnostics, error);
+    buffer_free(&diagnostics);
+    if (!is_built && error->code != ERROR_SYNTAX)
+        return false;
+    /* If only the optimiser refuses the files, no more than their speed is lost. */
+    bool ran =
+        score_program(allocator, is_built ? quick.fd : allocator->program.fd, setup, scores, error);
+    program_close(&quick);
     return ran;
 }

@@ -21,7 +21,8 @@ void trial_end_at(struct trial *trial, const struct run_fault *fault)
 static bool is_over(struct search *search)
 {
     struct shrinking *shrinking = search->shrinking;
-    shrinking->timed_out = shrinking->timed_out || clock_ms() > shrinking->deadline;
+    shrinking->timed_out =
+        shrinking->timed_out || shrinking->runs_left == 0 || clock_ms() > shrinking->deadline;
     return search->failed || shrinking->timed_out;
 }
 
@@ -32,6 +33,7 @@ static bool attempt(struct search *search)
     struct trial *candidate = &search->candidate;
     if (candidate->count == 0 || is_over(search))
         return false;
+    shrinking->runs_left--;
     /* The limit on a call is so short here that one hang could be a hiccup of the machine. */
     const struct run_fault *fault = &shrinking->child->report.fault;
     for (int runs = shrinking->kind == FAULT_HANG ? 2 : 1; runs > 0; runs--) {
@@ -147,8 +149,7 @@ static void lower(struct search *search, size_t first, size_t second)
     if (shows <= 1 || try_lowering(search, first, second, shows - 1))
         return;
 
-    /* A size that can fall neither by one nor by a whole unit of alignment is not worth a search.
-     */
+    /* A size that can fall neither by one nor by a unit of alignment is not worth a search. */
     uint64_t before = shows;
     for (uint64_t amount = 1; amount <= 16 && amount < shows && shows == before; amount *= 4)
         shows -= try_lowering(search, first, second, amount) ? amount : 0;

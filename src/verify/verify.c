@@ -10,7 +10,8 @@
 enum {
     SHORT_ENOUGH = 5, /* steps; then the other leads are not worth following */
     FIRST_LEAD_MS = 8000,
-    OTHER_LEADS_MS = 400 /* together */
+    OTHER_LEADS_MS = 1500, /* together */
+    OTHER_LEADS_RUNS = 300
 };
 
 /* How hard a script is to follow. Small blocks make a better picture than a few steps fewer do. */
@@ -69,7 +70,8 @@ static bool follow_leads(struct hunt *hunt, const struct lead *leads, struct fin
 {
     struct shrinking shrinking = {.child = &hunt->allocator->child,
                                   .kind = finding->kind,
-                                  .deadline = clock_ms() + FIRST_LEAD_MS};
+                                  .deadline = clock_ms() + FIRST_LEAD_MS,
+                                  .runs_left = UINT64_MAX};
     bool ran = true;
     for (size_t i = 0; i < LEADS && leads[i].workload != NULL && ran; i++) {
         struct lead lead = leads[i];
@@ -83,8 +85,10 @@ static bool follow_leads(struct hunt *hunt, const struct lead *leads, struct fin
         trial_release(&lead.trial);
         if (shrinking.timed_out || is_good_enough(finding))
             break;
-        if (i == 0)
+        if (i == 0) {
             shrinking.deadline = clock_ms() + OTHER_LEADS_MS;
+            shrinking.runs_left = OTHER_LEADS_RUNS;
+        }
     }
     return ran;
 }
@@ -95,6 +99,7 @@ static bool confirm(struct hunt *hunt, const struct lead *first, struct finding 
 {
     finding->setup.call_ms = hang_limit(&finding->setup);
     finding->setup.keeps_output = true;
+    finding->setup.reuses = false;
     if (!hunt_try(hunt, &finding->setup, &finding->trial))
         return false;
     if (last_kind(hunt) == finding->kind) {

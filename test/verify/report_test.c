@@ -46,7 +46,8 @@ TEST(misalignment_hides_no_other_fault)
     assert_string_equal(script_of(fault_of(json, "misaligned")), "alloc 1");
     /* 97 bytes take a block of 100. */
     assert_string_equal(script_of(fault_of(json, "crash")), "alloc 97; free 1");
-    assert_contains(fault_of(json, "crash"), "failed assert(BUG != ASSERTS || *header < 100)");
+    assert_contains(fault_of(json, "crash"),
+                    "failed assert(BUG != ASSERTS || *header \\u003c 100)");
     assert_lacks(fault_of(json, "crash"), "--align");
 }
 

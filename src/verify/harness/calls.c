@@ -143,7 +143,8 @@ void harness_find_heap(void)
     enter(CALL_INIT);
     switch (harness.setup.memory) {
     case MEMORY_SUPPLIED:
-        harness.heap = supply_heap((size_t)harness.setup.heap_size);
+        if (harness.heap == NULL)
+            harness.heap = supply_heap((size_t)harness.setup.heap_size);
         break;
     case MEMORY_GET_ADR:
         harness.heap = get_memory_adr();

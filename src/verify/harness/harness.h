@@ -32,6 +32,8 @@ struct harness {
     struct payload just_freed; /* its size is 0 once anything else has happened */
     unsigned char guard[GUARD_BYTES];
     size_t guard_at;
+    unsigned char *statics; /* the program's variables as they began; NULL if not saved */
+    void *first_break;
     volatile uint32_t call, call_ticks, request_ticks;
 };
 
@@ -54,6 +56,12 @@ void harness_leave(void); /* the call is over */
 /* Zeroed memory, at `hint` if that is vacant. Ends the process if there is none. */
 void *harness_map(uintptr_t hint, size_t size, int protection);
 
+/* ---- reuse.c: one runner for many trials ---- */
+
+void harness_save_statics(void);
+bool harness_can_rewind(void);
+void harness_rewind(void);
+
 /* ---- traps.c: crashes, assertions, exits and hangs ---- */
 
 void harness_set_traps(void);
@@ -75,7 +83,7 @@ bool harness_check_guard(void);
 bool harness_check_payload(uint32_t block);
 bool harness_check_copy(uint32_t block, const unsigned char *copy, size_t length);
 bool harness_check_payloads(void);
-void harness_update_mirror(void);
+void harness_copy_changes(unsigned char *to, const unsigned char *from, size_t length);
 uint64_t harness_digest(void);
 
 #endif

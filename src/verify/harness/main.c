@@ -1,5 +1,5 @@
 /*
- * The harness waits to be asked, and forks a runner for each new heap: that is quicker than
+ * The harness waits to be asked, and forks a runner for a new heap: that is quicker than
  * starting a program, and the allocator's statics are as new whether or not its init resets them.
  */
 #include "verify/harness/harness.h"
@@ -26,7 +26,9 @@ enum {
     MEMORY_LIMIT = 1 << 30, /* for what the allocator asks of the system itself */
     /* A request spends about this many bytes of comparison on payloads that no step names. */
     CHECK_BUDGET = 1 << 30,
-    COST_OF_A_BLOCK = 256
+    COST_OF_A_BLOCK = 256,
+    TENTATIVE_CALL_MS = 20, /* a new runner will give a slow call its full time */
+    STDOUT_BYTES = 4096
 };
 
 _Thread_local struct harness harness;
@@ -84,6 +86,10 @@ static void discard_output(void)
 
 static bool show(void)
 {
+    if (harness.board->report.is_tentative) {
+        harness_show();
+        return true;
+    }
     if (run_copy() == 0) {
         discard_output();
         harness_tick(true);
@@ -202,25 +208,64 @@ static bool start_heap(void)
     return harness.setup.mode != MODE_CHECK || harness_check_guard();
 }
 
+static void run_request(bool started)
+{
+    for (uint32_t i = 0; started && i <= harness.setup.rehearses; i++)
+        run_steps();
+    harness.board->report.extent = harness_extent();
+    if (harness.setup.digests)
+        harness.board->report.digest = harness_digest();
+}
+
+static void await_request(char answer)
+{
+    harness_tick(false);
+    say(answer);
+    hear();
+    harness_tick(true);
+}
+
+static _Noreturn void linger(void)
+{
+    for (;;) {
+        harness_copy_changes(harness.shadow, harness.heap, harness_extent());
+        await_request(SAY_READY);
+        run_request(true);
+    }
+}
+
+/* Returns once a trial has to be left to a new runner, or is the last that this one can take. */
+static void take_further_trials(void)
+{
+    struct run_report *report = &harness.board->report;
+    const struct run_setup setup = harness.setup;
+    if (harness.setup.call_ms > TENTATIVE_CALL_MS)
+        harness.setup.call_ms = TENTATIVE_CALL_MS;
+    while (report->fault.cause == CAUSE_NONE) {
+        report->is_tentative = false;
+        if (!harness_can_rewind())
+            return;
+        await_request(SAY_ENDED);
+        report->is_tentative = true;
+        if (memcmp(&setup, &harness.board->setup, sizeof setup) != 0)
+            return;
+        harness_rewind();
+        run_request(start_heap());
+    }
+}
+
 static _Noreturn void be_runner(void)
 {
     harness.setup = harness.board->setup;
     prepare_runner();
     harness_tick(true);
-    for (bool started = start_heap();;) {
-        for (uint32_t i = 0; started && i <= harness.setup.rehearses; i++)
-            run_steps();
-        harness.board->report.extent = harness_extent();
-        if (harness.setup.digests)
-            harness.board->report.digest = harness_digest();
-        if (!harness.setup.lingers || !started)
-            finish();
-        harness_tick(false);
-        harness_update_mirror();
-        say(SAY_READY);
-        hear();
-        harness_tick(true);
-    }
+    bool started = start_heap();
+    run_request(started);
+    if (started && harness.setup.lingers)
+        linger();
+    if (harness.setup.reuses)
+        take_further_trials();
+    finish();
 }
 
 static void *map_shared(size_t offset, size_t size)
@@ -248,12 +293,20 @@ int main(void)
     harness.by_address =
         harness_map(0, RUN_LIMIT * sizeof *harness.by_address, PROT_READ | PROT_WRITE);
     harness_set_traps();
+    /* Otherwise a printf would call malloc, and rule out the reuse of its runner. */
+    (void)setvbuf(stdout, harness_map(0, STDOUT_BYTES, PROT_READ | PROT_WRITE), _IOFBF,
+                  STDOUT_BYTES);
+    if (__asan_init == NULL)
+        harness_save_statics();
 
     for (;;) {
         if (hear() != ASK_START)
             continue;
-        if (run_copy() == 0)
-            be_runner();
+        do {
+            harness.board->report = (struct run_report){0};
+            if (run_copy() == 0)
+                be_runner();
+        } while (harness.board->report.is_tentative);
         say(SAY_ENDED);
     }
 }

@@ -142,14 +142,11 @@ bool harness_check_guard(void)
 }
 
 /* Pages that were never written are left alone, and so cost no memory. */
-void harness_update_mirror(void)
+void harness_copy_changes(unsigned char *to, const unsigned char *from, size_t length)
 {
-    size_t extent = harness_extent();
-    for (size_t at = 0; at < extent; at += PAGE) {
-        size_t length = least(PAGE, extent - at);
-        if (memcmp(harness.shadow + at, harness.heap + at, length) != 0)
-            memcpy(harness.shadow + at, harness.heap + at, length);
-    }
+    for (size_t at = 0; at < length; at += PAGE)
+        if (memcmp(to + at, from + at, least(PAGE, length - at)) != 0)
+            memcpy(to + at, from + at, least(PAGE, length - at));
 }
 
 /* FNV-1a over the two ends of the heap, where an allocator puts its first blocks. */
