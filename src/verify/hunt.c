@@ -189,7 +189,7 @@ bool hunt_run(struct hunt *hunt, const struct verify_options *options)
     size_t size = options->heap_size != 0 ? options->heap_size : (size_t)allocator->setup.heap_size;
     if (!allocator_setup_for(allocator, size, &hunt->audit->setup, hunt->error))
         return false;
-    hunt->audit->setup.reuses = true;
+    hunt->audit->setup.reuse = REUSE_CHECKED;
     if (!run_workloads(hunt, options->seed, false))
         return false;
     for (size_t i = 0; i < options->given.count; i++)

@@ -143,6 +143,7 @@ static bool serves(struct probe *probe, uint64_t size)
 static void measure_heap(struct probe *probe, struct run_setup *setup)
 {
     probe->setup.heap_size = setup->heap_size;
+    probe->setup.reuse = REUSE_CHECKED;
     uint64_t served = 0;
     for (uint64_t refused = setup->heap_size + 1; refused - served > 1;) {
         uint64_t size = served + (refused - served) / 2;

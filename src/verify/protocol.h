@@ -46,6 +46,13 @@ enum run_mode {
     MODE_MEASURE /* only find the size of the heap that the user's own files provide */
 };
 
+/* Whether a runner may take one trial after another: see harness/reuse.c. */
+enum reuse {
+    REUSE_NEVER,
+    REUSE_CHECKED, /* a trial that meets a fault is run again, by a new runner */
+    REUSE_TRUSTED  /* for a caller that will check the outcome itself */
+};
+
 struct run_setup {
     uint64_t heap_size;
     uint64_t array;   /* where a MEMORY_ARRAY starts */
@@ -61,7 +68,7 @@ struct run_setup {
     uint32_t keeps_output;
     uint32_t rehearses; /* run the steps twice, so that the time is that of a warm heap */
     uint32_t digests;   /* sum up the heap's bytes afterwards */
-    uint32_t reuses;    /* a runner may take one trial after another: see harness/reuse.c */
+    uint32_t reuse;
 };
 
 enum run_kind {
@@ -136,7 +143,7 @@ struct run_report {
     uint32_t zones_visited; /* by mem_show */
     uint32_t zone_count;    /* of those, the free ones */
     uint32_t finished;      /* the runner ended of its own accord */
-    uint32_t is_tentative;  /* the runner has had an earlier trial, so a fault must be checked */
+    uint32_t is_tentative;  /* if the runner ends now, a new one must run the trial */
 };
 
 struct board {

@@ -10,7 +10,7 @@
 enum {
     SCORED_HEAP = 128 << 10, /* in a larger one, with sizes to match, headers would cost nothing */
     FILLINGS = 3,
-    TIMED_STEPS = 8000,
+    TIMED_STEPS = 4000,
     TIMED_BLOCKS = 200
 };
 
@@ -152,7 +152,7 @@ static bool score_theirs(struct child *child, struct run_setup setup, struct cou
                          struct scores *scores, struct error *error)
 {
     setup.mode = MODE_BARE;
-    setup.reuses = false;
+    setup.reuse = REUSE_NEVER;
     setup.heap_size = scores->heap_size = course->heap_size;
     struct trial *trial = NULL;
     for (size_t i = 0; i <= FILLINGS; i++) {

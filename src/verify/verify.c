@@ -11,7 +11,8 @@ enum {
     SHORT_ENOUGH = 5, /* steps; then the other leads are not worth following */
     FIRST_LEAD_MS = 8000,
     OTHER_LEADS_MS = 1500, /* together */
-    OTHER_LEADS_RUNS = 300
+    OTHER_LEADS_RUNS = 300,
+    SMALL_HEAP = 128 << 10
 };
 
 /* How hard a script is to follow. Small blocks make a better picture than a few steps fewer do. */
@@ -32,11 +33,44 @@ static bool try_setup(struct hunt *hunt, struct lead *lead, const struct run_set
     return true;
 }
 
+/* It takes sizes near the heap's own to show lost memory, and megabytes are slow to move about and
+ * hard to read. So a lead from a large heap is tried to scale on a small one. */
+static bool try_smaller_heap(struct hunt *hunt, struct lead *lead)
+{
+    uint64_t scale = lead->setup.heap_size / SMALL_HEAP;
+    if (scale < 16 || allocator_owns_heap(hunt->allocator))
+        return true;
+    struct lead small = *lead;
+    if (!allocator_setup_for(hunt->allocator, SMALL_HEAP, &small.setup, hunt->error))
+        return false;
+    if (small.setup.largest < SMALL_HEAP / 8 * 7) /* it was not made for such a heap */
+        return true;
+    small.setup.align = lead->setup.align;
+    small.setup.call_ms = lead->setup.call_ms;
+    small.trial = (struct trial){0};
+    trial_copy_without(&small.trial, &lead->trial, 0, 0);
+    for (size_t i = 0; i < small.trial.count; i++)
+        if (small.trial.steps[i].size > SMALL_HEAP / 16)
+            small.trial.steps[i].size /= scale;
+
+    bool ran = hunt_try(hunt, &small.setup, &small.trial);
+    if (ran && last_kind(hunt) == FAULT_LOST_MEMORY) {
+        trial_end_at(&small.trial, &last_report(hunt)->fault);
+        trial_copy_without(&lead->trial, &small.trial, 0, 0);
+        lead->setup = small.setup;
+    }
+    trial_release(&small.trial);
+    return ran;
+}
+
 static bool shrink_lead(struct hunt *hunt, struct lead *lead, struct shrinking *shrinking)
 {
     /* Hangs are worth cutting short only where there will be many. */
     lead->setup.call_ms = quick_limit(&lead->report) + (has_found(hunt, FAULT_HANG) ? 0 : 40);
+    if (shrinking->kind == FAULT_LOST_MEMORY && !try_smaller_heap(hunt, lead))
+        return false;
     shrinking->setup = lead->setup;
+    shrinking->setup.reuse = REUSE_TRUSTED;
     /* The shrinker goes by where the blocks lie, so the lead is run once more to learn that. */
     if (!hunt_try(hunt, &lead->setup, &lead->trial) ||
         !shrink(shrinking, &lead->trial, hunt->error))
@@ -99,7 +133,7 @@ static bool confirm(struct hunt *hunt, const struct lead *first, struct finding 
 {
     finding->setup.call_ms = hang_limit(&finding->setup);
     finding->setup.keeps_output = true;
-    finding->setup.reuses = false;
+    finding->setup.reuse = REUSE_NEVER;
     if (!hunt_try(hunt, &finding->setup, &finding->trial))
         return false;
     if (last_kind(hunt) == finding->kind) {

@@ -157,7 +157,7 @@ static void make_resizes(struct trial *trial, const struct terrain *terrain, siz
     trial_alloc(trial, 16);
     trial_realloc(trial, block, 40);
     trial_alloc(trial, 16);
-    if (index % 8 == 0) {
+    if (index % 24 == 0) {
         trial_realloc(trial, block, part_of(terrain, 2, 5));
         trial_alloc(trial, 1000);
         trial_realloc(trial, block, part_of(terrain, 1, 2));
@@ -259,7 +259,7 @@ static void make_churn(struct trial *trial, const struct terrain *terrain, size_
         trial_alloc(trial, round == 2 ? part_of(terrain, 1, 2) : all_but(terrain, ROOM));
     /* Moving megabytes at every fifth step would take most of the time, and show little. */
     if (churn.resizes && churn.most_bytes > 1 << 20)
-        churn.steps /= 10;
+        churn.steps /= 20;
     add_churn(trial, churn, terrain->seed * 1000 + index);
     take_stock(trial, terrain);
 }

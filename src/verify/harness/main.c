@@ -239,9 +239,10 @@ static void take_further_trials(void)
 {
     struct run_report *report = &harness.board->report;
     const struct run_setup setup = harness.setup;
-    if (harness.setup.call_ms > TENTATIVE_CALL_MS)
+    bool is_trusted = setup.reuse == REUSE_TRUSTED;
+    if (!is_trusted && setup.call_ms > TENTATIVE_CALL_MS)
         harness.setup.call_ms = TENTATIVE_CALL_MS;
-    while (report->fault.cause == CAUSE_NONE) {
+    while (is_trusted || report->fault.cause == CAUSE_NONE) {
         report->is_tentative = false;
         if (!harness_can_rewind())
             return;
@@ -249,6 +250,7 @@ static void take_further_trials(void)
         report->is_tentative = true;
         if (memcmp(&setup, &harness.board->setup, sizeof setup) != 0)
             return;
+        report->is_tentative = !is_trusted;
         harness_rewind();
         run_request(start_heap());
     }
@@ -263,7 +265,7 @@ static _Noreturn void be_runner(void)
     run_request(started);
     if (started && harness.setup.lingers)
         linger();
-    if (harness.setup.reuses)
+    if (harness.setup.reuse != REUSE_NEVER)
         take_further_trials();
     finish();
 }

@@ -1,5 +1,5 @@
 /*
- * A fork and its page faults cost far more than most trials do, so a runner that met no fault may
+ * A fork and its page faults cost far more than most trials do, so a runner may
  * put the statics and the heap back as they were, and take the next trial too. That can miss state
  * which the allocator keeps elsewhere, so a fault only counts when a new runner has met it.
  */
@@ -33,7 +33,8 @@ bool harness_can_rewind(void)
 {
     bool heap_is_static = (uintptr_t)harness.heap - (uintptr_t)__data_start < static_bytes();
     bool used_malloc = sbrk(0) != harness.first_break;
-    return harness.statics != NULL && !used_malloc &&
+    bool strayed = harness.board->report.fault.cause == CAUSE_WROTE_OUTSIDE;
+    return harness.statics != NULL && !used_malloc && !strayed &&
            (harness.setup.memory == MEMORY_SUPPLIED || heap_is_static);
 }
 
@@ -51,8 +52,8 @@ void harness_rewind(void)
     harness_copy_changes(__data_start, harness.statics, static_bytes());
     if (harness.setup.memory == MEMORY_SUPPLIED)
         clear_heap();
-    while (harness.live_count != 0)
-        harness.blocks[harness.by_address[--harness.live_count]].payload = NULL;
+    memset(harness.blocks, 0, (harness.board->step_count + 1) * sizeof *harness.blocks);
+    harness.live_count = 0;
     harness.watched_bytes = 0;
     harness.just_freed.size = 0;
 }
