@@ -25,11 +25,10 @@ static const char *recording_of(const char *act)
 
 TEST(real_programs_print_the_same_on_every_design)
 {
-    static const char *const COMMANDS[] = {"ls -lR src", "sort --parallel=2 -r \"$D/numbers\"",
-                                           "perl -e 'my %h = map { $_ => q(x) x $_ } 1 .. 300; "
-                                           "print map qq($_ $h{$_}\\n), sort keys %h'",
-                                           "git -C \"$D/repo\" log --stat",
-                                           "cc -S -o - \"$D/repo/a.c\""};
+    static const char *const COMMANDS[] = {
+        "ls -lR src", "sort --parallel=2 -r \"$D/numbers\"",
+        "perl -le '$h{$_} = q(x) x $_ for 1 .. 300; print $_, $h{$_} for sort keys %h'",
+        "git -C \"$D/repo\" log --stat", "cc -S -o - \"$D/repo/a.c\""};
     assert_int_equal(shell("cd \"$D\" && seq 140000 >numbers && git init -q repo && cd repo && "
                            "echo 'int f(int x) { return x * 3; }' >a.c && git add a.c && "
                            "git -c user.name=t -c user.email=t@example.org commit -qm first")
