@@ -6,6 +6,8 @@
 
 #include <stdlib.h>
 
+enum { BULK_LIMIT = 1 << 30 };
+
 static void set_slot(struct model *model, size_t slot, block_id id)
 {
     model->live[slot] = id;
@@ -180,6 +182,29 @@ static bool make_room(struct model *model, const struct op *op)
            index_reserve(&model->by_name, 1);
 }
 
+/* The most bytes that the operation could zero or move. */
+static size_t bulk_of(struct model *model, const struct op *op)
+{
+    if (op->kind == OP_COMPACT)
+        return model_layout(model)->stats.used_bytes;
+    if ((op->kind != OP_CALLOC && op->kind != OP_REALLOC) || op_request(op) > model->setup.size)
+        return 0;
+    if (op->kind == OP_CALLOC)
+        return op_request(op);
+    const struct block *block = model_block(model, op->block);
+    return block_is_live(block) && op_request(op) > block->requested ? block->requested : 0;
+}
+
+/* A heap can be larger than the machine's memory, so long as little of it is touched. */
+static bool is_affordable(struct model *model, const struct op *op, struct error *error)
+{
+    return model->setup.size <= BULK_LIMIT || model->memory == NULL ||
+           bulk_of(model, op) <= BULK_LIMIT ||
+           fail_with(error, ERROR_LIMIT,
+                     "one step zeroes or moves at most %dG of real bytes; design ideal has none",
+                     BULK_LIMIT >> 30);
+}
+
 bool model_is_sound(const struct model *model, struct error *error)
 {
     if (model->tally.faulted)
@@ -199,7 +224,7 @@ bool model_apply(struct model *model, const struct op *op, size_t index, struct 
                  struct error *error)
 {
     bool uses_allocator = op_uses_allocator(op);
-    if (uses_allocator && !model_is_sound(model, error))
+    if (uses_allocator && !(model_is_sound(model, error) && is_affordable(model, op, error)))
         return false;
     const struct driver *driver = &model->setup.driver;
     if (driver->allows != NULL && !driver->allows(driver->context, op, error))

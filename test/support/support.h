@@ -39,6 +39,19 @@ struct outcome run_memshell(const char *const *arguments, const char *input);
 /* Runs a script under --json and returns the last object printed. */
 const char *last_json(const char *script);
 
+/* Runs a script quietly; the test fails unless it ends with status 0. `expect` does the checking.
+ */
+#define assert_runs(script) check_runs(script, __FILE__, __LINE__)
+void check_runs(const char *script, const char *file, int line);
+
+/* The script's last command fails with this code, and with a message that holds `part`. */
+#define assert_fails(script, code, part) check_fails(script, code, part, __FILE__, __LINE__)
+void check_fails(const char *script, const char *code, const char *part, const char *file,
+                 int line);
+
+/* All that a script prints as text, with its errors after it. */
+const char *text_of(const char *script);
+
 /* Line `number` of a text, from 1; from the end if negative. "" if there is none. */
 const char *line_of(const char *text, int number);
 size_t count_of(const char *text, const char *part);
