@@ -75,7 +75,7 @@ static bool take_blocks_to_free(struct shell *shell, struct args *args, block_id
     struct index seen = {0};
     size_t count = args->left;
     bool taken = true;
-    if (!index_reserve(&seen, count))
+    if (!index_grow(&seen, count))
         out_of_memory();
     for (size_t i = 0; i < count && taken; i++) {
         taken = take_block(shell, args, TO_FREE, &ids[i]);

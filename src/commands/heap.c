@@ -105,7 +105,7 @@ static void list_sizes(const struct args *args, struct buffer *text)
         for (size_t k = 0; word[k] != '\0' && strcasecmp(word, "and") != 0; k++) {
             bool separates =
                 word[k] == ',' && !(k != 0 && is_digit(word[k - 1]) && is_digit(word[k + 1]));
-            buffer_char(text, separates ? ' ' : word[k]);
+            buffer_add(text, separates ? " " : word + k, 1);
         }
     }
 }
@@ -167,10 +167,12 @@ const struct command HEAP_COMMANDS[] = {
     {.name = "design",
      .usage = "design [NAME [KEY=VALUE]...]",
      .summary = "list the designs, or start a new heap with one",
-     .details = "The new heap has the same size, unless size=SIZE is given. A fit that you chose "
-                "stays; otherwise the design's own applies.\n"
-                "rightcut takes header=16|12. buddy takes min=16. ideal takes header=0, align=1, "
-                "base=0, order=address|smallest|largest|front|back and rules=exam|ostep.",
+     .details =
+         "The new heap has the same size, unless size=SIZE is given. A fit that you chose "
+         "stays; otherwise the design's own applies.\n"
+         "rightcut takes header=16|12. buddy takes min=16. bins takes quick=, the depth of its "
+         "quick lists. ideal takes header=0, align=1, "
+         "base=0, order=address|smallest|largest|front|back and rules=exam|ostep.",
      .example = "design rightcut header=12",
      .json = "design, fit, heap; without a name also designs: name, summary, fit, options",
      .topic = TOPIC_HEAP,

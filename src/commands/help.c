@@ -6,10 +6,11 @@
 #include <stdlib.h>
 #include <strings.h>
 
-static struct page page_of(const struct command *command)
+struct page page_of(const struct command *command)
 {
     return (struct page){command->name,    command->usage,   command->summary,
-                         command->details, command->example, topic_name(command->topic)};
+                         command->details, command->example, topic_name(command->topic),
+                         command->json};
 }
 
 static void present_overview(struct shell *shell)

@@ -1,7 +1,7 @@
 /* A stand-in for malloc.py, the simulator of "Operating Systems: Three Easy Pieces". */
 #include "commands/common.h"
+#include "commands/reference.h"
 
-#include "view/help.h"
 #include "view/ostep.h"
 
 enum { REPORT_LIMIT_MIB = 256 }; /* JSON is one object, held until the end */
@@ -46,14 +46,12 @@ static bool work_through(struct shell *shell, const struct ostep_flags *flags, b
 
 static bool run_ostep(struct shell *shell, struct call *call)
 {
-    const struct command *row = &OSTEP_COMMANDS[0];
     struct ostep_flags flags;
     if (!ostep_take_flags(&flags, &call->args))
         return false;
     if (flags.help) {
-        present(&shell->output, &PAGE_VIEW,
-                &(struct page){row->name, row->usage, row->summary, row->details, row->example,
-                               topic_name(row->topic)});
+        struct page page = page_of(&OSTEP_COMMANDS[0]);
+        present(&shell->output, &PAGE_VIEW, &page);
         return true;
     }
     if ((flags.maps || flags.shell) && !ostep_is_a_heap(&flags))

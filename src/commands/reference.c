@@ -3,6 +3,12 @@
 const char *const SYNOPSIS[] = {"memshell [OPTION]... [SCRIPT]...",
                                 "memshell [OPTION]... COMMAND [ARGUMENT]...", NULL};
 
+const char PURPOSE[] = "Drive a memory allocator and watch it work. Without a script, it reads the "
+                       "prompt or standard input. memshell help lists the commands.";
+
+const char EXIT_STATUSES[] = "0; 1 if a command in a script was in error; 2 for bad usage or an "
+                             "unreadable file; 130 if Ctrl-C stopped a script.";
+
 const struct option_row OPTIONS[OPTION_COUNT] = {
     [OPTION_COMMAND] = {"command", 'c', "TEXT", "run these commands, then any scripts"},
     [OPTION_SIZE] = {"size", '\0', "SIZE", "the first heap's size (4096)"},

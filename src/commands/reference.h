@@ -2,6 +2,7 @@
 #ifndef COMMANDS_REFERENCE_H
 #define COMMANDS_REFERENCE_H
 
+#include "commands/command.h"
 #include "view/help.h"
 
 enum option_id {
@@ -35,9 +36,12 @@ extern const struct option_row OPTIONS[OPTION_COUNT];
 /* "-c, --command TEXT" */
 void option_spelling(struct buffer *out, const struct option_row *option);
 
+struct page page_of(const struct command *command);
+
 /* Pages of help that are not commands, then one without a name. */
 extern const struct page GUIDES[];
 
 extern const char *const SYNOPSIS[]; /* NULL-ended */
+extern const char PURPOSE[], EXIT_STATUSES[];
 
 #endif

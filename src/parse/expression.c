@@ -162,7 +162,7 @@ static bool read_level(struct parser *parser, int level, size_t *value)
         return false;
     for (;;) {
         char sign = *parser->at;
-        size_t right;
+        size_t right = 0;
         if (!accept(parser, OPERATORS[level][0]) && !accept(parser, OPERATORS[level][1]))
             return true;
         if (!read_level(parser, level + 1, &right) || !combine(sign, value, right, parser->error))
@@ -173,6 +173,7 @@ static bool read_level(struct parser *parser, int level, size_t *value)
 bool evaluate(const char **text, size_t *value, struct error *error)
 {
     struct parser parser = {*text + blanks_at(*text), error, 0};
+    *value = 0;
     bool read = read_level(&parser, 0, value);
     *text = parser.at;
     return read;

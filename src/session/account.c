@@ -44,7 +44,10 @@ static void observe(void *context, const struct mem_event *event)
 
 void account_begin(struct account *account, struct model *model, const struct op *op)
 {
+    const struct layout *layout = model_layout(model);
+    bool has_front = layout->count != 0 && layout->blocks[0].state == MEM_META;
     *account = (struct account){
+        .front = has_front ? layout->blocks[0].label : NULL,
         .kind = op->kind,
         .design = model_design(model),
         .geometry = mem_config_geometry(&model->setup.config),

@@ -27,6 +27,7 @@ struct account {
     bool no_room;
     bool foreign;        /* the allocator is not ours, and tells nothing */
     struct layout scale; /* without blocks: for writing amounts */
+    const char *front;   /* the label of the bookkeeping at offset 0; NULL if there is none */
 
     /* Private. */
     const struct model *model;

@@ -215,8 +215,7 @@ void print_usage(struct canvas *canvas)
     static const struct column COLUMNS[] = {{"", false, 0}, {"", false, 0}};
     for (size_t i = 0; SYNOPSIS[i] != NULL; i++)
         say_after(canvas, i == 0 ? "Usage: " : "   or: ", "%s", SYNOPSIS[i]);
-    say(canvas, "Drive a memory allocator and watch it work. Without a script, it reads the prompt "
-                "or standard input. memshell help lists the commands.");
+    say(canvas, "%s", PURPOSE);
     end_line(canvas);
 
     struct table table = TABLE_OF(COLUMNS);
@@ -232,6 +231,5 @@ void print_usage(struct canvas *canvas)
     buffer_free(&spelling);
     table_print(canvas, &table);
     end_line(canvas);
-    say(canvas, "Exit status: 0; 1 if a command in a script was in error; 2 for bad usage or an "
-                "unreadable file.");
+    say(canvas, "Exit status: %s", EXIT_STATUSES);
 }

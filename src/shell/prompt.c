@@ -86,7 +86,7 @@ static int on_paste(int count, int key)
         if (c == '\r' || (c == '\n' && (i == 0 || text.data[i - 1] != '\r')))
             buffer_char(&prompt.pasted, '\n');
         else if (c == '\t' || ((unsigned char)c >= ' ' && c != '\177'))
-            buffer_char(&prompt.pasted, c == '\t' ? ' ' : c);
+            buffer_add(&prompt.pasted, c == '\t' ? " " : &c, 1);
     }
     buffer_free(&text);
     return 0;
@@ -157,6 +157,13 @@ static void start(void)
     prompt.started = true;
 }
 
+/* At Ctrl-D, Readline starts a new line only when it has bracketed paste to turn off. */
+static bool ends_line_itself(void)
+{
+    const char *value = rl_variable_value("enable-bracketed-paste");
+    return value != NULL && strcmp(value, "on") == 0;
+}
+
 static enum input ask(const char *text, enum prompt_kind kind, struct buffer *line)
 {
     if (!prompt.started)
@@ -171,7 +178,7 @@ static enum input ask(const char *text, enum prompt_kind kind, struct buffer *li
 
     char *typed = readline(text);
     resize_pending = 1; /* Readline may have taken the signal */
-    if (typed == NULL)
+    if (typed == NULL && !ends_line_itself())
         rl_crlf();
     (void)fflush(rl_outstream);
     if (typed == NULL)

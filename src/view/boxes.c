@@ -71,7 +71,7 @@ static void make_box(struct canvas *canvas, const struct layout *layout, const s
     const struct mem_block *block = &layout->blocks[index];
     struct label label = block_label(layout, block);
     struct amount size;
-write_amount(&size, layout, block->size);
+    write_amount(&size, layout, block->size);
     size_t most = min_size(LONGEST_LABEL, canvas->width / 3);
     bool damaged = layout->damage_count != 0 && layout_is_damaged(layout, block);
     if (damaged) {
@@ -90,7 +90,7 @@ write_amount(&size, layout, block->size);
 
 static void make_gap(const struct layout *layout, size_t first, size_t count, struct box *box)
 {
-    *box = (struct box){.name = {"+"}, .size = {"more", 4, 4}, .ink = INK_DIM};
+    *box = (struct box){.name = {.text = "+"}, .size = {"more", 4, 4}, .ink = INK_DIM};
     box->name.length = box->name.width = 1 + write_decimal(box->name.text + 1, count);
     box->start = amount(layout, layout->blocks[first].start);
 }

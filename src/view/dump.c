@@ -261,6 +261,8 @@ static void read_text(struct canvas *canvas, const void *result)
         buffer_printf(text, "%s%zu %s byte%s", shown != 0 ? " and " : "", rest,
                       shown == filled && length == range->length ? "zero" : "more", plural(rest));
     wrap_text(canvas, 0, INK_PLAIN, buffer_string(text));
+    if (filled > range->written)
+        say_in(canvas, INK_DIM, "bytes that you have not written keep what the heap held before");
     free(bytes);
 }
 

@@ -12,7 +12,9 @@ struct byte_range {
     struct model *model;
     size_t start, length;
     bool in_full; /* the user named the range, so long runs of data are not cut short */
-    block_id id;  /* for READ_VIEW */
+    /* For READ_VIEW. */
+    block_id id;
+    size_t written; /* the user has written to none of the range's bytes beyond so many */
 };
 
 extern const struct view DUMP_VIEW;

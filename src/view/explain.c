@@ -12,6 +12,7 @@ struct teller {
     account_listener *listen;
     void *context;
     size_t need;
+    const char *unmerged; /* why the block just freed will not merge */
     struct buffer text;
 };
 
@@ -155,10 +156,18 @@ static void tell_released(struct teller *teller, const struct moment *moment)
     add_block(teller, moment->event.start, moment->event.size);
     tell(teller, "free", moment);
     if (!account->merging)
-        remark(teller, "merge", "no: merging is off");
+        teller->unmerged = "no: merging is off";
     else if (account->fit != FIT_OWN && account->dropped == 0 &&
              upcoming(teller, MEM_EVENT_MERGED) == NULL)
-        remark(teller, "merge", "no: it finds no free neighbour");
+        teller->unmerged = "no: it finds no free neighbour";
+}
+
+/* This waits for the end of a walk, since that is when the allocator can tell. */
+static void tell_unmerged(struct teller *teller)
+{
+    if (teller->unmerged != NULL)
+        remark(teller, "merge", teller->unmerged);
+    teller->unmerged = NULL;
 }
 
 static void tell_wrote(struct teller *teller, const struct mem_event *event)
@@ -167,6 +176,8 @@ static void tell_wrote(struct teller *teller, const struct mem_event *event)
     buffer_text(&teller->text, field->name);
     if (field->offset == MEM_NONE)
         buffer_text(&teller->text, ", outside the heap");
+    else if (event->start == 0 && teller->account->front != NULL)
+        buffer_printf(&teller->text, " of the %s", teller->account->front);
     else if (event->start != MEM_NONE)
         buffer_printf(&teller->text, " of the block at %s", number(teller, event->start).text);
     buffer_printf(&teller->text, ": %s → %s", field_value_text(field, event->old_value).text,
@@ -179,6 +190,8 @@ static void tell_moment(struct teller *teller, const struct moment *moment)
     const struct mem_event *event = &moment->event;
     struct buffer *text = &teller->text;
     teller->moment = moment;
+    if (event->kind != MEM_EVENT_PASSED)
+        tell_unmerged(teller);
     switch (event->kind) {
     case MEM_EVENT_SIZED:
         tell_size(teller, event);
@@ -256,6 +269,7 @@ void tell_account(const struct account *account, account_listener *listen, void 
     }
     for (size_t i = 0; i < account->count; i++)
         tell_moment(&teller, &account->moments[i]);
+    tell_unmerged(&teller);
     if (account->dropped != 0) {
         buffer_printf(&teller.text, "… and %zu more events", account->dropped);
         tell(&teller, "note", NULL);

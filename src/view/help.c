@@ -34,14 +34,20 @@ const struct view PAGE_VIEW = {.asked = true, .text = page_text, .json = page_js
 
 enum { TOPIC_WIDTH = 10, GAP = 3, LONGEST_USAGE = 34 };
 
-/* A long usage is cut to the command's name, so that all of them fit on a screen. */
+/* A long usage loses its optional parts, so that all of them fit on a screen. */
 static void brief_usage(struct buffer *out, const struct page *page)
 {
+    bool is_long = strlen(page->usage) > LONGEST_USAGE;
+    size_t depth = 0;
     out->length = 0;
-    if (strlen(page->usage) <= LONGEST_USAGE)
-        buffer_text(out, page->usage);
-    else
-        buffer_printf(out, "%s ...", page->name);
+    for (const char *at = page->usage; *at != '\0'; at++) {
+        bool opens = is_long && at[0] == ' ' && at[1] == '[';
+        if (depth == 0 && !opens)
+            buffer_char(out, *at);
+        depth += opens;
+        if (depth != 0 && *at == ']' && --depth == 0)
+            at += strspn(at + 1, ".");
+    }
 }
 
 static void overview_text(struct canvas *canvas, const void *result)

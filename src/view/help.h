@@ -10,6 +10,7 @@ struct page {
     const char *details;
     const char *example;
     const char *topic;
+    const char *json; /* the command's keys, in words; may be NULL */
 };
 
 struct overview {

@@ -48,7 +48,8 @@ static void shade_cells(const struct layout *layout, size_t width, unsigned char
 
         size_t bytes = end - start; /* 0 if the heap has fewer bytes than the bar has cells */
         if (bytes != 0)
-            shades[cell] = (unsigned char)((free_bytes < bytes) + (free_bytes <= bytes / 2) + (free_bytes == 0));
+            shades[cell] = (unsigned char)((free_bytes < bytes) + (free_bytes <= bytes / 2) +
+                                           (free_bytes == 0));
         else
             shades[cell] = block->state == MEM_FREE ? ALL_FREE : ALL_USED;
     }
@@ -142,7 +143,7 @@ static size_t draw_free_list(struct canvas *canvas, const struct layout *layout)
     for (size_t i = 0; i < layout->stats.free_blocks; i++) {
         bool is_last = i + 1 == layout->stats.free_blocks;
         struct amount start;
-write_amount(&start, layout, i < layout->free_list_count ? layout->free_list[i] : 0);
+        write_amount(&start, layout, i < layout->free_list_count ? layout->free_list[i] : 0);
         size_t needed = start.length + (is_last ? 0 : arrow_width + more_width);
         if (i == layout->free_list_count || column + needed > canvas->width) {
             buffer_text(&canvas->text, more);
