@@ -1,0 +1,1 @@
+$(BUILD)/test/shell/prompt_test: $(BUILD)/obj/test/shell/terminal.o
