@@ -266,8 +266,8 @@ const struct command ALLOCATOR_COMMANDS[] = {
      .summary = "find the bugs in an allocator that you wrote",
      .details =
          "Compiles the files with cc and the FLAGs, and runs seeded workloads on them. Each kind "
-         "of "
-         "fault is shrunk to a short script; a correct allocator gets its utilisation and speed. "
+         "of fault is shrunk to a short script; a correct allocator gets its utilisation and "
+         "speed. "
          "The files define mem_init, mem_alloc and mem_free; or mm_init, mm_malloc and mm_free "
          "(CS:APP); or my_malloc and my_free.\n"
          "--with FILE adds a script or a trace to the workloads. --align N is what addresses must "

@@ -25,6 +25,7 @@ struct allocator {
     bool is_stub[CALL_NONE];
     bool takes_zero; /* it does not refuse a request of 0 bytes by an assertion or an exit */
     size_t stride;   /* how far apart it puts its smallest blocks */
+    size_t front;    /* the bytes before its first block, if they are few */
 
     const char *array;        /* the name of a MEMORY_ARRAY */
     struct string_list notes; /* worth saying, but no fault */

@@ -71,7 +71,7 @@ struct pen {
 
 static void draw_to(struct pen *pen, uint64_t end, enum mem_state state, const char *label)
 {
-    size_t limit = pen->chart->heap_size;
+    size_t limit = pen->chart->layout.size;
     size_t stop = end < limit ? (size_t)end : limit;
     if (stop <= pen->at)
         return;
@@ -139,9 +139,13 @@ void chart_draw(struct chart *chart, size_t extent, const struct child *shown)
         qsort(pen.zones, pen.zone_count, sizeof *pen.zones, compare_zones);
     }
 
-    layout_start(&chart->layout, 0, chart->heap_size);
+    layout_start(&chart->layout, 0, chart_width(chart, extent));
     chart->layout.owner_of = owner_of;
     chart->layout.context = chart;
+    chart->is_guessed = pen.zones == NULL;
+    if (chart->is_guessed)
+        draw_to(&pen, min_size(chart->front, chart->count != 0 ? chart->plots[0].address : extent),
+                MEM_META, "meta");
     for (size_t i = 0; i < chart->count; i++) {
         const struct plot *plot = &chart->plots[i];
         draw_gap(&pen, plot->address, plot->follows_hole);

@@ -83,8 +83,9 @@ static bool report_trouble(struct guest *guest, const struct error *error)
 }
 
 /* Takes the outcome of a request that was made, or that failed and has set runner->fault. */
-static bool settle(struct runner *runner, bool ran)
+static bool settle(struct mem_heap *heap, bool ran)
 {
+    struct runner *runner = runner_of(heap);
     const struct buffer *output = &runner->child.output;
     buffer_add(&runner->printed, output->data, output->length);
     runner->has_faulted = !ran || runner->child.report.fault.cause != CAUSE_NONE;
@@ -93,18 +94,20 @@ static bool settle(struct runner *runner, bool ran)
     if (runner->has_faulted)
         return report_trouble(runner->guest, &runner->fault);
     runner->extent = (size_t)runner->child.report.extent;
+    heap->size = heap->end = chart_width(&runner->chart, runner->extent);
     runner->chart_is_current = false;
     return true;
 }
 
 /* Returns the step's address; MEM_NONE after a fault. */
-static size_t take_step(struct runner *runner, struct run_step step)
+static size_t take_step(struct mem_heap *heap, struct run_step step)
 {
+    struct runner *runner = runner_of(heap);
     if (runner->has_faulted) {
         report_trouble(runner->guest, &runner->fault);
         return MEM_NONE;
     }
-    bool succeeded = settle(runner, child_continue(&runner->child, &step, 1, &runner->fault));
+    bool succeeded = settle(heap, child_continue(&runner->child, &step, 1, &runner->fault));
     if (!is_present(runner) || runner->printed.length > 2 * (size_t)OUTPUT_LIMIT)
         runner->printed.length = 0;
     if (!succeeded)
@@ -122,7 +125,7 @@ static size_t alloc_block(struct mem_heap *heap, size_t size)
                   RUN_LIMIT);
     }
     runner->block_count += !runner->has_faulted;
-    return take_step(runner, (struct run_step){RUN_ALLOC, runner->block_count, .size = size});
+    return take_step(heap, (struct run_step){RUN_ALLOC, runner->block_count, .size = size});
 }
 
 static uint32_t number_at(const struct runner *runner, size_t address)
@@ -134,19 +137,19 @@ static uint32_t number_at(const struct runner *runner, size_t address)
 static void free_block(struct mem_heap *heap, size_t block)
 {
     struct runner *runner = runner_of(heap);
-    take_step(runner, (struct run_step){RUN_FREE, .block = number_at(runner, block)});
+    take_step(heap, (struct run_step){RUN_FREE, .block = number_at(runner, block)});
 }
 
 static size_t realloc_block(struct mem_heap *heap, size_t block, size_t size)
 {
     struct runner *runner = runner_of(heap);
-    return take_step(runner, (struct run_step){RUN_REALLOC, number_at(runner, block),
-                                               .size = max_size(size, 1)});
+    return take_step(
+        heap, (struct run_step){RUN_REALLOC, number_at(runner, block), .size = max_size(size, 1)});
 }
 
 static void wrote(struct mem_heap *heap, size_t offset, size_t length)
 {
-    take_step(runner_of(heap), (struct run_step){RUN_WRITE, .size = length, .address = offset});
+    take_step(heap, (struct run_step){RUN_WRITE, .size = length, .address = offset});
 }
 
 static size_t size_of(const struct mem_heap *heap, size_t block)
@@ -214,16 +217,17 @@ static bool init(struct mem_heap *heap)
     setup.lingers = setup.keeps_output = true;
 
     struct runner *runner = must_calloc(1, sizeof *runner);
-    *runner =
-        (struct runner){.guest = guest,
-                        .setup = setup,
-                        .chart = {.heap_size = heap->size, .stride = guest->allocator->stride}};
+    *runner = (struct runner){.guest = guest,
+                              .setup = setup,
+                              .chart = {.heap_size = heap->size,
+                                        .stride = guest->allocator->stride,
+                                        .front = guest->allocator->front}};
     heap->instance = runner;
     bool ran =
         child_open(&runner->child, guest->allocator->program.fd, heap->size, &runner->fault) &&
         child_start(&runner->child, &setup, NULL, 0, &runner->fault);
     heap->bytes = runner->child.mirror;
-    return settle(runner, ran);
+    return settle(heap, ran);
 }
 
 static void close_runner(struct mem_heap *heap)

@@ -227,8 +227,7 @@ static void add_deed(struct buffer *out, const struct run_setup *setup,
         buffer_text(out, " reported failure");
         break;
     case CAUSE_HANG:
-        buffer_printf(out, " did not return within %" PRIu32 " ms, and was stopped",
-                      hang_limit(setup));
+        buffer_text(out, " did not return, and was stopped");
         break;
     case CAUSE_NONE:
     case CAUSE_COUNT:

@@ -20,7 +20,7 @@
         .kind = RUN_FREE, .block = (number) \
     }
 
-enum { USUAL_STRIDE = 16 };
+enum { USUAL_STRIDE = 16, LARGEST_FRONT = 1024 };
 
 struct probe {
     struct allocator *allocator;
@@ -244,6 +244,7 @@ static void try_smallest(struct probe *probe)
     uint64_t second = steps[1].address;
     uint64_t distance = first < second ? second - first : first - second;
     allocator->stride = ran && distance != 0 && distance <= 256 ? (size_t)distance : USUAL_STRIDE;
+    allocator->front = ran && first < second && first <= LARGEST_FRONT ? (size_t)first : 0;
 
     struct run_step zero[] = {ALLOC(1, 0)};
     allocator->takes_zero = !ran || run(probe, zero, 1) || !gave_up_in(probe, CALL_ALLOC);

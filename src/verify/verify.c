@@ -132,6 +132,8 @@ static bool follow_leads(struct hunt *hunt, const struct lead *leads, struct fin
 static bool confirm(struct hunt *hunt, const struct lead *first, struct finding *finding)
 {
     finding->setup.call_ms = hang_limit(&finding->setup);
+    if (finding->kind == FAULT_HANG) /* the hunt has waited the whole time once */
+        finding->setup.call_ms = finding->setup.call_ms / 5 + quick_limit(&finding->report);
     finding->setup.keeps_output = true;
     finding->setup.reuse = REUSE_NEVER;
     if (!hunt_try(hunt, &finding->setup, &finding->trial))
@@ -176,7 +178,9 @@ static bool draw_chart(struct hunt *hunt, struct finding *finding)
     bool ran = hunt_try(hunt, &setup, &before);
     if (ran && last_report(hunt)->steps_done >= count) {
         struct chart *chart = &finding->chart;
-        *chart = (struct chart){.heap_size = (size_t)setup.heap_size, .stride = allocator->stride};
+        *chart = (struct chart){.heap_size = (size_t)setup.heap_size,
+                                .stride = allocator->stride,
+                                .front = allocator->front};
         for (size_t i = 0; i < count; i++)
             chart_apply(chart, &before.steps[i]);
         chart_draw(chart, (size_t)last_report(hunt)->extent,

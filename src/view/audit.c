@@ -132,7 +132,8 @@ static void put_map(struct canvas *canvas, const struct finding *finding)
         for (size_t i = 0; i < chart->count; i++)
             if (chart->plots[i].block == blocks[k])
                 add_mark(&marks, chart->plots[i].address);
-    say(canvas, "The heap just before the last command:");
+    say(canvas, "The heap just before the last command%s:",
+        chart->is_guessed ? " (what is free is a guess)" : "");
     draw_map(canvas, &chart->layout, &marks);
 }
 

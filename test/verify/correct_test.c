@@ -79,12 +79,22 @@ TEST(a_coarse_search_on_its_own_memlib)
     assert_contains(json, "\"heap\":300000");
 }
 
-TEST(static_arrays)
+/* A runner that takes a second trial does not put thread-local variables back. */
+TEST(state_that_outlasts_a_trial_raises_no_alarm)
+{
+    const char *path =
+        scratch_file("once.c", format_text("%s\n"
+                                           "#include <assert.h>\n"
+                                           "static _Thread_local int calls;\n"
+                                           "void init(void) { assert(++calls < 20); }\n",
+                                           read_file(SAMPLE("slots"))));
+    assert_contains(passes(ARGS("--json", "verify", path, "--align", "16", "--seed", "7")),
+                    "\"heap\":4096");
+}
+
+TEST(a_static_array)
 {
     assert_contains(passes(ARGS("--json", "verify", SAMPLE("array"))), "\"align\":1");
-    assert_contains(
-        passes(ARGS("--json", "verify", SAMPLE("slots"), "--align", "16", "--seed", "7")),
-        "\"heap\":4096");
 }
 
 int main(void)
@@ -95,7 +105,8 @@ int main(void)
         cmocka_unit_test(deferred_merging_with_its_own_support),
         cmocka_unit_test(pointers_in_four_bytes),
         cmocka_unit_test(a_coarse_search_on_its_own_memlib),
-        cmocka_unit_test(static_arrays),
+        cmocka_unit_test(state_that_outlasts_a_trial_raises_no_alarm),
+        cmocka_unit_test(a_static_array),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

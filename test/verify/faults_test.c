@@ -91,7 +91,7 @@ TEST(crash)
 
 TEST(hang)
 {
-    const char *fault = find(SAMPLE("array"), "SPINS", "hang");
+    const char *fault = find(SAMPLE("array"), "BLOCKS", "hang");
     assert_string_equal(script_of(fault), "alloc 1; alloc 1; free 2");
 }
 

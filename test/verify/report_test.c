@@ -27,14 +27,18 @@ TEST(a_fault_has_its_script_map_and_output)
     assert_string_equal(outcome.err, "memshell: array.c is faulty: crash\n");
 }
 
-TEST(a_heap_that_grows_can_lose_memory_too)
+TEST(lost_memory_in_a_large_heap_is_shown_on_a_small_one)
 {
-    struct outcome outcome =
-        run_memshell(ARGS("--json", "verify", SAMPLE("bump"), "--size", "4K"), NULL);
-    const char *script = script_of(fault_of(outcome.out, "lost-memory"));
-    assert_int_equal(count_of(outcome.out, "\"kind\""), 1);
-    assert_contains(script, "init 4096; alloc ");
-    assert_int_equal(count_of(script, ";"), 3);
+    const char *json =
+        run_memshell(ARGS("--json", "verify", SAMPLE("classes"), "--", "-DBUG=NEVER_MERGES"), NULL)
+            .out;
+    const char *fault = fault_of(json, "lost-memory");
+    assert_int_equal(count_of(json, "\"kind\""), 1);
+    assert_contains(script_of(fault), "init 131072; alloc ");
+    assert_contains(fault, "that mem_sbrk gave have been freed");
+    assert_contains(
+        last_json(format_text("%s; %s", between(fault, "\"use\":\"", "\""), script_of(fault))),
+        "lost-memory: ");
 }
 
 TEST(misalignment_hides_no_other_fault)
@@ -90,7 +94,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_fault_has_its_script_map_and_output),
-        cmocka_unit_test(a_heap_that_grows_can_lose_memory_too),
+        cmocka_unit_test(lost_memory_in_a_large_heap_is_shown_on_a_small_one),
         cmocka_unit_test(misalignment_hides_no_other_fault),
         cmocka_unit_test(mem_show_is_tried_as_well),
         cmocka_unit_test(a_trace_is_run_on_a_heap_that_holds_it),

@@ -56,7 +56,7 @@ TEST(other_ways_to_go_wrong)
 {
     const char *two = "alloc 1; alloc 1; free 2";
     assert_contains(error_of(SAMPLE("array"), "RECURSES", two), "in my_free");
-    assert_contains(error_of(SAMPLE("array"), "BLOCKS", two), "hang: my_free(#2) did not return");
+    assert_contains(error_of(SAMPLE("array"), "SPINS", two), "hang: my_free(#2) did not return");
     assert_contains(error_of(SAMPLE("array"), "SIZE_IS_NARROWED", "alloc 65537"), "size-overflow");
     assert_contains(error_of(SAMPLE("list"), "SIZE_TOO_LARGE", "alloc 1; alloc 1"), "mem_get_size");
     assert_contains(error_of(SAMPLE("list"), "HEAP_TOO_LONG", "alloc 131048"),
@@ -64,6 +64,16 @@ TEST(other_ways_to_go_wrong)
     assert_contains(error_of(SAMPLE("classes"), "END_TAG_TOO_FAR", "alloc 1"),
                     "wrote to address 4104");
     assert_contains(error_of(SAMPLE("classes"), "INIT_FAILS", ""), "mm_init reported failure");
+}
+
+/* mm_init takes 8 bytes, and the first request 4096 more. The first payload lies at 8. */
+TEST(a_heap_that_grows_is_drawn_as_far_as_it_has_grown)
+{
+    assert_contains(last_json("use " SAMPLE("classes") "; alloc 8; alloc 8; free 1; show"),
+                    "\"blocks\":[{\"start\":0,\"size\":8,\"state\":\"meta\"},"
+                    "{\"start\":8,\"size\":16,\"state\":\"free\"},{\"start\":24,\"size\":8,"
+                    "\"state\":\"used\",\"id\":2,\"address\":24,\"requested\":8},"
+                    "{\"start\":32,\"size\":4072,\"state\":\"free\"}]");
 }
 
 TEST(a_hole_that_cannot_be_had_is_lost)
@@ -123,6 +133,7 @@ int main(void)
         cmocka_unit_test(bytes_go_both_ways_and_undo_rebuilds_them),
         cmocka_unit_test(the_shell_outlives_a_crash),
         cmocka_unit_test(other_ways_to_go_wrong),
+        cmocka_unit_test(a_heap_that_grows_is_drawn_as_far_as_it_has_grown),
         cmocka_unit_test(a_hole_that_cannot_be_had_is_lost),
         cmocka_unit_test(a_wild_pointer_and_a_silenced_timer),
         cmocka_unit_test(its_printing_is_passed_on_once_and_safely),

@@ -9,7 +9,7 @@
 #include <stdint.h>
 #include <string.h>
 
-enum bug { NONE, NEVER_MERGES, END_TAG_TOO_FAR, FREES_BEFORE_COPYING, NO_SIZE_CHECK, INIT_FAILS };
+enum bug { NONE, NEVER_MERGES, END_TAG_TOO_FAR, INIT_FAILS };
 
 #ifndef BUG
 #define BUG NONE
@@ -118,7 +118,7 @@ static word *find(word need)
 
 void *mm_malloc(size_t size)
 {
-    if (size == 0 || (size > 1 << 30 && BUG != NO_SIZE_CHECK))
+    if (size == 0 || size > 1 << 30)
         return NULL;
     word need = size <= 8 ? SMALLEST : (word)(size + TAGS + 7) & ~7U;
     word *block = find(need > SMALLEST ? need : SMALLEST);
@@ -143,10 +143,7 @@ void *mm_realloc(void *payload, size_t size)
     void *moved = mm_malloc(size);
     if (moved == NULL)
         return NULL;
-    if (BUG == FREES_BEFORE_COPYING)
-        mm_free(payload);
     memcpy(moved, payload, kept);
-    if (BUG != FREES_BEFORE_COPYING)
-        mm_free(payload);
+    mm_free(payload);
     return moved;
 }

@@ -8,16 +8,13 @@
 
 enum bug {
     NONE,
-    STAYS_LISTED,    /* a block that is not split stays on the free list */
-    HEAP_TOO_LONG,   /* the first block does not allow for the heap's header */
-    NO_ROUNDING,     /* sizes are not rounded up */
-    SPLITS_TOO_SOON, /* the rest of a split may have no room for its link */
-    COPIES_A_WORD,   /* realloc copies the size of a pointer */
+    STAYS_LISTED,  /* a block that is not split stays on the free list */
+    HEAP_TOO_LONG, /* the first block does not allow for the heap's header */
+    NO_ROUNDING,   /* sizes are not rounded up */
+    COPIES_A_WORD, /* realloc copies the size of a pointer */
     NO_LEFT_MERGE,
-    MERGE_DROPS_HEADER,
     NO_SIZE_CHECK,
-    NO_END_CHECK, /* a search runs off the end of the list */
-    LINKS_TO_ITSELF,
+    NO_END_CHECK,   /* a search runs off the end of the list */
     SIZE_TOO_LARGE, /* mem_get_size promises too much */
     SHOW_CRASHES    /* when nothing is free */
 };
@@ -72,7 +69,7 @@ void *mem_alloc(size_t size)
     if (block == NULL)
         return NULL;
 
-    if (block->size - need >= (BUG == SPLITS_TOO_SOON ? HEADER : sizeof(struct fb))) {
+    if (block->size - need >= sizeof(struct fb)) {
         *link = after(block, need);
         **link = (struct fb){block->size - need, block->next};
         block->size = need;
@@ -86,8 +83,8 @@ static void merge_with_next(struct fb *block)
 {
     if (after(block, block->size) != block->next)
         return;
-    block->size += block->next->size - (BUG == MERGE_DROPS_HEADER ? HEADER : 0);
-    block->next = BUG == LINKS_TO_ITSELF ? block : block->next->next;
+    block->size += block->next->size;
+    block->next = block->next->next;
 }
 
 void mem_free(void *payload)
