@@ -205,18 +205,28 @@ TEST(a_lesson_becomes_a_page_under_its_title)
     assert_contains(page, "(overwritten; it was 32)");
 }
 
+/* Work on every design, with `action` and a file named for the design in the middle of it. */
+static const char *shown_around(const char *action)
+{
+    const char *script = "";
+    for (size_t i = 0; mem_design_at(i) != NULL; i++) {
+        const char *name = mem_design_at(i)->name;
+        script = format_text("%sdesign %s; random 30; alloc 9; alloc 7; undo\n"
+                             "%s %s.html\n%s %s.svg\nredo; random 9; show\n",
+                             script, name, action, scratch_path(name), action, scratch_path(name));
+    }
+    return run_memshell(ARGS("--quiet"), script).out;
+}
+
 TEST(works_for_every_design_and_leaves_the_session_alone)
 {
+    assert_string_equal(shown_around("export"), shown_around("# not"));
     for (size_t i = 0; mem_design_at(i) != NULL; i++) {
-        const char *work =
-            format_text("design %s\nrandom 30\nalloc 9\nalloc 7\nundo\n", mem_design_at(i)->name);
-        const char *path = scratch_path("design.html");
-        const char *after = "\nredo\nrandom 9\nshow\n";
-        assert_string_equal(last_json(format_text("%sexport %s; export %s%s", work, path,
-                                                  scratch_path("design.svg"), after)),
-                            last_json(format_text("%s%s", work, after)));
-        assert_contains(step_of(read_file(path), 3), "<dt>size</dt>");
-        assert_contains(read_file(scratch_path("design.svg")), mem_design_at(i)->name);
+        const char *name = mem_design_at(i)->name;
+        const char *page = read_file(format_text("%s.html", scratch_path(name)));
+        assert_contains(step_of(page, 5 * (int)i + 3), "<dt>size</dt>");
+        assert_contains(step_of(page, 5 * (int)i + 3), name);
+        assert_contains(read_file(format_text("%s.svg", scratch_path(name))), name);
     }
 }
 
@@ -246,11 +256,14 @@ TEST(reports_in_json)
 TEST(refuses_what_it_cannot_write)
 {
     const char *path = scratch_path("refused.svg");
-    assert_contains(last_json("export heap.png\n"), "\"syntax\"");
-    assert_contains(last_json("export a.svg/heap\n"), "\"syntax\"");
-    assert_contains(last_json("export\n"), "\"syntax\"");
-    assert_contains(last_json(format_text("export %s\n", scratch_path("no/a.svg"))), "\"io\"");
-    assert_contains(last_json(format_text("export %s\n", scratch_path("no/a.html"))), "\"io\"");
+    const char *out =
+        run_memshell(
+            ARGS("--json"),
+            format_text("export heap.png\nexport a.svg/heap\nexport\nexport %s\nexport %s\n",
+                        scratch_path("no/a.svg"), scratch_path("no/a.html")))
+            .out;
+    for (int line = 1; line <= 5; line++)
+        assert_contains(line_of(out, line), line <= 3 ? "\"syntax\"" : "\"io\"");
     assert_contains(run_memshell(ARGS("--safe", "export", path), NULL).err, "--safe");
     assert_int_equal(access(path, F_OK), -1);
 }

@@ -128,8 +128,12 @@ TEST(bad_usage_names_the_cause)
                                            {"replay --size 0 x", "too small"},
                                            {"replay --fit bets x", "did you mean 'best'?"},
                                            {"minheap --size 1K x", "does not know '--size'"}};
+    const char *script = "";
     for (size_t i = 0; i < COUNT_OF(CASES); i++)
-        assert_contains(last_json(CASES[i][0]), CASES[i][1]);
+        script = format_text("%s%s\n", script, CASES[i][0]);
+    const char *errors = run_memshell(NO_ARGS, script).err;
+    for (size_t i = 0; i < COUNT_OF(CASES); i++)
+        assert_contains(line_of(errors, (int)i + 1), CASES[i][1]);
     assert_contains(run_memshell(ARGS("--safe", "replay", "-"), SMALL).err, "--safe");
     assert_contains(run_memshell(ARGS("--safe", "minheap", "-"), SMALL).err, "--safe");
 }
