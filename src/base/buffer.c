@@ -5,11 +5,21 @@
 
 size_t write_decimal(char *text, uint64_t value)
 {
+    enum { GROUP = 8, GROUP_END = 100000000 };
+    if (value >= GROUP_END) {
+        size_t length = write_decimal(text, value / GROUP_END);
+        for (size_t i = GROUP; i-- > 0; value /= 10)
+            text[length + i] = (char)('0' + value % 10);
+        return length + GROUP;
+    }
+    /* A map holds dozens of numbers of all lengths, so this has no branch that depends on one. */
+    char digits[2 * GROUP] = "";
     size_t length = 1;
-    for (uint64_t power = 10; length < DECIMAL_SIZE - 1 && value >= power; power *= 10)
-        length++;
-    for (size_t i = length; i-- > 0; value /= 10)
-        text[i] = (char)('0' + value % 10);
+    uint32_t rest = (uint32_t)value;
+#pragma GCC unroll 8
+    for (size_t i = GROUP; i-- > 0; length += (rest /= 10) != 0)
+        digits[i] = (char)('0' + rest % 10);
+    memcpy(text, digits + GROUP - length, GROUP);
     return length;
 }
 

@@ -49,7 +49,7 @@ static inline char *buffer_string(struct buffer *buffer)
 
 enum { DECIMAL_SIZE = 21 };
 
-/* Writes a number in decimal, without a terminator, and returns its length. */
+/* Writes a number, without a terminator, into DECIMAL_SIZE bytes of room. Returns its length. */
 size_t write_decimal(char *text, uint64_t value);
 
 static inline void buffer_number(struct buffer *buffer, uint64_t value)

@@ -28,9 +28,26 @@ static const struct command *plain_command(const char *text)
 {
     size_t length = word_length(text);
     const char *after = text + length + blanks_at(text + length);
-    const struct command *command = command_find(text, length);
     bool in_doubt = (after[0] == '=' && after[1] != '=') || after[0] == '(';
-    return command != NULL && in_doubt && (command->flags & COMMAND_UNECHOED) == 0 ? NULL : command;
+    bool is_echo = in_doubt && length == strlen("echo") && strncasecmp(text, "echo", length) == 0;
+    return !in_doubt || is_echo ? command_find(text, length) : NULL;
+}
+
+/* As common: `p = alloc 8`. The name is copied, since the statement has yet to be echoed. */
+static bool take_plain_naming(char *statement, struct buffer *out, struct request *request)
+{
+    size_t length = name_length(statement);
+    char *text = statement + length + blanks_at(statement + length);
+    if (length == 0 || *text++ != '=')
+        return false;
+    text += blanks_at(text);
+    const struct command *command = plain_command(text);
+    if (command == NULL)
+        return false;
+    out->length = 0;
+    buffer_add(out, statement, length);
+    *request = (struct request){command, buffer_string(out), text};
+    return true;
 }
 
 /* `q = p` and `p = NULL` give a block another name. */
@@ -51,6 +68,8 @@ static bool rewrite_as_naming(struct request *request, struct buffer *out, struc
 static bool translate(char *statement, struct buffer *out, struct request *request,
                       struct error *error)
 {
+    if (take_plain_naming(statement, out, request))
+        return true;
     out->length = 0;
     enum rewrite result = rewrite_short_form(statement, out, error);
     if (result == REWRITE_NONE)

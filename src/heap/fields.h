@@ -88,8 +88,19 @@ bool blame(const struct mem_heap *heap, struct mem_fault *fault, size_t block,
 
 /* For a design's `describe`: takes `size`, read from `field`, as the size of the walk's block,
  * provided that it is at least `smallest`, a multiple of `step` and ends by `limit`. */
-bool accept_size(struct mem_walk *walk, const struct field *field, size_t size, size_t smallest,
-                 size_t step, size_t limit);
+static inline bool accept_size(struct mem_walk *walk, const struct field *field, size_t size,
+                               size_t smallest, size_t step, size_t limit)
+{
+    size_t start = walk->block.start;
+    const char *problem = size < smallest            ? "is less than the smallest block"
+                          : size > limit - start     ? "runs past the end of the heap"
+                          : (size & (step - 1)) != 0 ? "is not a multiple of the alignment"
+                                                     : NULL;
+    if (problem != NULL)
+        return blame(walk->heap, &walk->fault, start, field, problem);
+    walk->block.size = size;
+    return true;
+}
 
 /* Makes the walk's block a piece of fixed bookkeeping. Returns true. */
 bool accept_meta(struct mem_walk *walk, size_t size, const char *label);

@@ -18,6 +18,13 @@ void layout_add(struct layout *layout, const struct mem_block *block)
     mem_stats_add(&layout->stats, block);
 }
 
+/* Member by member: a wide load of what narrow stores have just written stalls the processor. */
+static struct mem_block copy_of(const volatile struct mem_block *block)
+{
+    return (struct mem_block){block->start,  block->size,  block->header,
+                              block->footer, block->label, block->state};
+}
+
 void layout_read(struct layout *layout, const struct mem_heap *heap)
 {
     layout_start(layout, mem_heap_base(heap), mem_heap_capacity(heap));
@@ -27,7 +34,7 @@ void layout_read(struct layout *layout, const struct mem_heap *heap)
     for (struct mem_walk walk = mem_heap_walk(heap); mem_walk_next(&walk); count++) {
         mem_stats_add(&stats, &walk.block);
         RESERVE(layout->blocks, layout->capacity, count + 1);
-        layout->blocks[count] = walk.block;
+        layout->blocks[count] = copy_of(&walk.block);
     }
     layout->count = count;
     layout->stats = stats;

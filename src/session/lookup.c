@@ -36,7 +36,7 @@ bool check_name(const char *name, struct error *error)
     if (length > NAME_LIMIT)
         return fail_with(error, ERROR_LIMIT, "a name is at most %d bytes long", NAME_LIMIT);
     for (size_t i = 0; i < COUNT_OF(RESERVED); i++)
-        if (strcasecmp(name, RESERVED[i]) == 0)
+        if ((name[0] | 0x20) == RESERVED[i][0] && strcasecmp(name, RESERVED[i]) == 0)
             return fail_with(error, ERROR_SYNTAX,
                              "'%s' has a meaning to free, and cannot be a name", name);
     return true;
