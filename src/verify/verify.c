@@ -43,7 +43,7 @@ static bool try_smaller_heap(struct hunt *hunt, struct lead *lead)
     struct lead small = *lead;
     if (!allocator_setup_for(hunt->allocator, SMALL_HEAP, &small.setup, hunt->error))
         return false;
-    if (small.setup.largest < SMALL_HEAP / 8 * 7) /* it was not made for such a heap */
+    if (small.setup.largest < small.setup.heap_size / 8 * 7) /* it was not made for such a heap */
         return true;
     small.setup.align = lead->setup.align;
     small.setup.call_ms = lead->setup.call_ms;

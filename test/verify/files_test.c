@@ -81,6 +81,22 @@ TEST(so_are_the_linkers)
         "elsewhere");
 }
 
+/* The stand-in refuses the first link, as a cc for another machine would. */
+TEST(the_harness_is_compiled_if_the_prebuilt_one_does_not_suit)
+{
+    const char *cc =
+        scratch_file("cc", "#!/bin/sh\n"
+                           "[ \"$1\" = -no-pie ] && mkdir \"$0.refused\" 2>/dev/null && exit 1\n"
+                           "PATH=${PATH#*:} exec cc \"$@\"\n");
+    assert_int_equal(chmod(cc, 0700), 0);
+    const char *path = format_text("PATH=%s:%s", scratch_path("."), getenv("PATH"));
+    struct outcome outcome = run_program(
+        ARGS("env", path, memshell_path(), "--json", "--use", SAMPLE("list"), "-c", "alloc 1"),
+        NULL);
+    assert_contains(outcome.out, "\"address\":24");
+    assert_int_equal(rmdir(scratch_path("cc.refused")), 0);
+}
+
 TEST(an_unknown_interface_lists_the_known)
 {
     const char *path = scratch_file("half.c", "void *mm_malloc(long n) { return 0; }\n"
@@ -120,7 +136,7 @@ TEST(bad_usage)
 
 TEST(safe_refuses_both)
 {
-    const char *script = "verify " SAMPLE("slots") "; use " SAMPLE("slots");
+    const char *script = "verify " SAMPLES "slots.c; use " SAMPLES "slots.c";
     assert_int_equal(count_of(run_memshell(ARGS("--safe", "-c", script), NULL).err, "--safe"), 2);
 }
 
@@ -152,6 +168,7 @@ int main(void)
         cmocka_unit_test(their_headers_win_and_other_prototypes_compile),
         cmocka_unit_test(the_compilers_errors_are_shown_safely),
         cmocka_unit_test(so_are_the_linkers),
+        cmocka_unit_test(the_harness_is_compiled_if_the_prebuilt_one_does_not_suit),
         cmocka_unit_test(an_unknown_interface_lists_the_known),
         cmocka_unit_test(my_malloc_needs_an_array),
         cmocka_unit_test(bad_usage),

@@ -21,7 +21,7 @@ TEST(a_fault_has_its_script_map_and_output)
         run_memshell(ARGS("verify", SAMPLE("array"), "--", "-DBUG=EXITS"), NULL);
     assert_int_equal(outcome.status, 1);
     assert_contains(outcome.out, "1. crash: my_malloc(1) called exit(3), at array.c:");
-    assert_contains(outcome.out, "    use " SAMPLE("array") " -- -DBUG=EXITS\n    alloc ");
+    assert_contains(outcome.out, "    use " SAMPLES "array.c -- -DBUG=EXITS\n    alloc ");
     assert_contains(outcome.out, "│ #1 ");
     assert_contains(outcome.out, "    no memory left\n");
     assert_string_equal(outcome.err, "memshell: array.c is faulty: crash\n");

@@ -6,7 +6,8 @@
 
 #include <string.h>
 
-#define SAMPLE(name) "test/verify/allocators/" name ".c"
+#define SAMPLES "test/verify/allocators/"
+#define SAMPLE(name) (SAMPLES name ".c")
 
 /* The text from just after `before` up to `end`. Fails the test if there is none. */
 static inline const char *between(const char *text, const char *before, const char *end)

@@ -29,11 +29,10 @@ TEST(addresses_and_free_blocks_are_its_own)
 
 TEST(bytes_go_both_ways_and_undo_rebuilds_them)
 {
-    struct outcome outcome = run_memshell(
-        ARGS("--quiet", "--use", SAMPLE("list"), "-c",
-             "alloc 8; alloc 8; write 1 \"memshell\"; realloc 1 64; free 1; undo; dump 1; "
-             "calloc 2 4; dump 3"),
-        NULL);
+    const char *script = "alloc 8; alloc 8; write 1 \"memshell\"; realloc 1 64; free 1; undo; "
+                         "dump 1; calloc 2 4; dump 3";
+    struct outcome outcome =
+        run_memshell(ARGS("--quiet", "--use", SAMPLE("list"), "-c", script), NULL);
     assert_contains(outcome.out, "memshell");
     assert_contains(outcome.out, "00 00 00 00 00 00 00 00");
     assert_string_equal(outcome.err, "");
@@ -41,9 +40,8 @@ TEST(bytes_go_both_ways_and_undo_rebuilds_them)
 
 TEST(the_shell_outlives_a_crash)
 {
-    const char *out =
-        json_of("use " SAMPLE("array") " -- -DBUG=CALLS_NULL; alloc 1; free 1; "
-                                       "alloc 1; show; check; undo; alloc 1; design freelist");
+    const char *out = json_of("use " SAMPLES "array.c -- -DBUG=CALLS_NULL; alloc 1; free 1; "
+                              "alloc 1; show; check; undo; alloc 1; design freelist");
     assert_contains(line_of(out, 3), "crash: my_free(#1) crashed with a segmentation fault");
     assert_contains(line_of(out, 4), "\"code\":\"corrupt\"");
     assert_contains(line_of(out, 5), "\"ok\":true");
@@ -69,7 +67,7 @@ TEST(other_ways_to_go_wrong)
 /* mm_init takes 8 bytes, and the first request 4096 more. The first payload lies at 8. */
 TEST(a_heap_that_grows_is_drawn_as_far_as_it_has_grown)
 {
-    assert_contains(last_json("use " SAMPLE("classes") "; alloc 8; alloc 8; free 1; show"),
+    assert_contains(last_json("use " SAMPLES "classes.c; alloc 8; alloc 8; free 1; show"),
                     "\"blocks\":[{\"start\":0,\"size\":8,\"state\":\"meta\"},"
                     "{\"start\":8,\"size\":16,\"state\":\"free\"},{\"start\":24,\"size\":8,"
                     "\"state\":\"used\",\"id\":2,\"address\":24,\"requested\":8},"
@@ -79,7 +77,7 @@ TEST(a_heap_that_grows_is_drawn_as_far_as_it_has_grown)
 TEST(a_hole_that_cannot_be_had_is_lost)
 {
     const char *out =
-        json_of("init 1000; use " SAMPLE("bump") "; alloc 8; alloc 900; free 2; alloc 200");
+        json_of("init 1000; use " SAMPLES "bump.c; alloc 8; alloc 900; free 2; alloc 200");
     assert_contains(line_of(out, -1), "lost-memory: mm_malloc(200) returned NULL, though #2");
 }
 
