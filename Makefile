@@ -40,7 +40,7 @@ PROGRAM_SOURCES = $(filter-out $(LIBRARY_SOURCES) $(SHELL_SOURCES) $(OWN_RULE_SO
                                $(wildcard src/*/*.c))
 TEST_SOURCES = $(filter-out $(OWN_RULE_SOURCES),$(wildcard test/*/*_test.c))
 TEST_PROGRAMS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
-TEST_SUPPORT = $(call objects,$(wildcard test/support/*.c))
+TEST_SUPPORT = $(BUILD)/test/support.a
 LINK_TEST = mkdir -p $(@D) && $(CC) $(ALL_CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) \
             $(CMOCKA_LIBS) $(LDLIBS) -o $@
 
@@ -68,6 +68,10 @@ $(BUILD)/has-readline:
 	@mkdir -p $(@D) && touch $@
 
 $(BUILD)/obj/test/%.o: ALL_CPPFLAGS += -Itest
+
+$(TEST_SUPPORT): $(call objects,$(wildcard test/support/*.c))
+	@mkdir -p $(@D)
+	rm -f $@ && $(AR) rcs $@ $^
 
 $(BUILD)/test/%_test: $(BUILD)/obj/test/%_test.o $(TEST_SUPPORT) $(BUILD)/program.a
 	$(LINK_TEST)

@@ -27,7 +27,7 @@ struct asides {
     size_t position;
 };
 
-/* Call before every command, and after it with its error or NULL. */
+/* Call around every command, once there has been narration; `error` is NULL if all went well. */
 void asides_begin(struct asides *asides, struct session *session, struct output *output,
                   const char *command);
 void asides_end(struct asides *asides, struct session *session, struct output *output,

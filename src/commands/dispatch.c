@@ -187,7 +187,8 @@ static void run_statement(struct shell *shell, char *statement)
     if (shell->output.form == OUTPUT_TEXT && shell->origin->echoes &&
         (command == NULL || (command->flags & COMMAND_UNECHOED) == 0))
         shell_echo(shell, statement);
-    asides_begin(&shell->asides, &shell->session, &shell->output, statement);
+    if (shell->session.notes.length != 0 || shell->asides.count != 0)
+        asides_begin(&shell->asides, &shell->session, &shell->output, statement);
 
     if (command == NULL) {
         request.text[strcspn(request.text, " \t(")] = '\0';

@@ -61,6 +61,10 @@ static void run_prompt(struct shell *shell)
 
 static void run(struct shell *shell, const struct options *options)
 {
+    const struct mem_design *design = options->setup.config.design;
+    if (design->fit == NULL && options->setup.settings.fit != FIT_OWN)
+        output_warn(&shell->output,
+                    "%s has its own search, so --fit applies only to a later design", design->name);
     if (options->use.count != 0) {
         shell_run_words(shell, options->use.count, options->use.items);
         shell->stays = false; /* as an option, it does not ask for the prompt */

@@ -31,8 +31,8 @@ TEST(each_fit_takes_its_own_hole)
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         assert_runs(format_text("%s; fit %s; alloc 40; expect address 7 %s", SCENE, CASES[i][0],
                                 CASES[i][1]));
-        assert_contains(last_json(format_text("%s; alloc 40 fit %s; expect address 7 %s; fit",
-                                              SCENE, CASES[i][0], CASES[i][1])),
+        assert_contains(json_of(format_text("%s; alloc 40 fit %s; expect address 7 %s; fit", SCENE,
+                                            CASES[i][0], CASES[i][1])),
                         "\"ok\":true,\"fit\":\"first\"");
     }
 }
@@ -85,9 +85,9 @@ TEST(even_and_odd_go_by_number)
 TEST(a_block_keeps_its_number_name_and_data_when_it_moves)
 {
     const char *moves = "p = alloc 8; write p \"12345678\"; alloc 8; realloc p 100";
-    assert_contains(last_json(moves), "\"id\":1,\"size\":100,\"address\":56,\"usable\":104");
-    assert_contains(last_json(moves), "\"moved\":true,\"name\":\"p\"");
-    assert_contains(last_json(format_text("%s; read p 8", moves)), "\"text\":\"12345678\"");
+    assert_contains(json_of(moves), "\"id\":1,\"size\":100,\"address\":56,\"usable\":104");
+    assert_contains(json_of(moves), "\"moved\":true,\"name\":\"p\"");
+    assert_contains(json_of(format_text("%s; read p 8", moves)), "\"text\":\"12345678\"");
     assert_runs("alloc 8; realloc 1 100; expect address 1 24; realloc 1 8; expect largest 4064\n"
                 "realloc 1 9000; expect null; expect address 1 24; expect largest 4064");
     assert_fails("alloc 8; free 1; realloc 1 16", "use-after-free", "#1 was freed");
@@ -95,16 +95,16 @@ TEST(a_block_keeps_its_number_name_and_data_when_it_moves)
 
 TEST(size_tells_the_usable_bytes)
 {
-    assert_contains(last_json("alloc 100; size #1"), "\"requested\":100,\"usable\":104");
-    assert_contains(last_json("alloc 0; size 1"), "\"usable\":8");
+    assert_contains(json_of("alloc 100; size #1"), "\"requested\":100,\"usable\":104");
+    assert_contains(json_of("alloc 0; size 1"), "\"usable\":8");
     assert_fails("alloc 9000; size 1", "invalid-pointer", "its allocation failed");
 }
 
 TEST(reusing_a_live_name_is_a_leak)
 {
-    assert_contains(last_json("p = malloc(8); p = malloc(8)"), "\"leaked\":1");
+    assert_contains(json_of("p = malloc(8); p = malloc(8)"), "\"leaked\":1");
     assert_contains(text_of("p = malloc(8); p = NULL"), "leak: p held #1");
-    assert_lacks(last_json("p = malloc(8); free(p); p = malloc(8)"), "leaked");
+    assert_lacks(json_of("p = malloc(8); free(p); p = malloc(8)"), "leaked");
     assert_runs("p = malloc(8); q = p; free(q); free(p); expect error double-free\n"
                 "p = NULL; free(p); p = realloc(p, 8); expect address p 24");
     assert_fails("all = alloc 8", "syntax", "cannot be a name");
@@ -114,10 +114,10 @@ TEST(reusing_a_live_name_is_a_leak)
 
 TEST(a_chosen_fit_outlives_the_design)
 {
-    assert_contains(last_json("design rightcut"), "\"fit\":\"best\"");
-    assert_contains(last_json("design rightcut; design doubly"), "\"fit\":\"first\"");
-    assert_contains(last_json("fit first; design buddy; design rightcut"), "\"fit\":\"first\"");
-    assert_contains(last_json("fit worst; design doubly; init 1K"),
+    assert_contains(json_of("design rightcut"), "\"fit\":\"best\"");
+    assert_contains(json_of("design rightcut; design doubly"), "\"fit\":\"first\"");
+    assert_contains(json_of("fit first; design buddy; design rightcut"), "\"fit\":\"first\"");
+    assert_contains(json_of("fit worst; design doubly; init 1K"),
                     "\"design\":\"doubly\",\"fit\":\"worst\",\"heap\":1024");
     assert_fails("design buddy; fit best", "unsupported", "its own search");
     assert_fails("design bins; alloc 8 fit best", "unsupported", "takes no fit");
@@ -132,28 +132,28 @@ TEST(designs_take_options)
     assert_fails("design buddy max=1", "syntax", "it takes min=");
     assert_fails("design budy", "syntax", "did you mean 'buddy'?");
     assert_contains(text_of("design"), "*  freelist");
-    assert_int_equal(count_of(last_json("design"), "\"summary\""), 9);
+    assert_int_equal(count_of(json_of("design"), "\"summary\""), 9);
 }
 
 TEST(merging_can_wait_for_a_sweep)
 {
     assert_runs("merge off; a8; a8; free all; expect free-blocks 3; merge on\n"
                 "expect free-blocks 3; merge; expect free-blocks 1");
-    assert_contains(last_json("merge off; a8; a8; free all; merge"), "\"merges\":2");
+    assert_contains(json_of("merge off; a8; a8; free all; merge"), "\"merges\":2");
 }
 
 TEST(compact_keeps_data_and_numbers)
 {
     const char *scene = "alloc 100; alloc 200; write 2 \"kept\"; free 1; compact";
-    assert_contains(last_json(scene), "\"moved\":208,\"blocks_moved\":1");
-    assert_contains(last_json(format_text("%s; read @24 4", scene)),
+    assert_contains(json_of(scene), "\"moved\":208,\"blocks_moved\":1");
+    assert_contains(json_of(format_text("%s; read @24 4", scene)),
                     "\"id\":2,\"address\":24,\"text\":\"kept\"");
     assert_fails("design buddy; compact", "unsupported", "cannot move");
 }
 
 TEST(stats_add_up)
 {
-    const char *stats = last_json("a100; a200; a50; free 2; a9000; stats");
+    const char *stats = json_of("a100; a200; a50; free 2; a9000; stats");
     assert_contains(stats, "\"used_blocks\":2,\"used\":176,\"requested\":150,\"headers\":16,"
                            "\"padding\":10,\"meta\":16,\"free_blocks\":2,\"free\":3904,"
                            "\"largest_free\":3696,\"fragmentation\":0.0532"); /* 208 / 3904 */
@@ -164,9 +164,9 @@ TEST(stats_add_up)
 
 TEST(random_work_follows_the_seed)
 {
-    const char *first = last_json("seed 5; random 40 8..64; show");
-    assert_string_equal(last_json("random 9; init 4K; seed 5; random 40 8..64; show"), first);
-    assert_string_not_equal(last_json("seed 6; random 40 8..64; show"), first);
+    const char *first = json_of("seed 5; random 40 8..64; show");
+    assert_string_equal(json_of("random 9; init 4K; seed 5; random 40 8..64; show"), first);
+    assert_string_not_equal(json_of("seed 6; random 40 8..64; show"), first);
     assert_runs("random alloc 10 8..8; expect free 3920; random free 4; expect used-blocks 6\n"
                 "random free 99; expect largest 4080");
     assert_fails("random 5 9..1", "syntax", "runs backwards");

@@ -9,7 +9,7 @@ static const char OVERFLOW[] = "alloc 8; alloc 8; write 1 \"12345678A\"";
 
 TEST(what_is_written_can_be_read)
 {
-    assert_contains(last_json("calloc 1 8; write 1+1 \"hi\\n\"; fill 1 1 'o'; read 1"),
+    assert_contains(json_of("calloc 1 8; write 1+1 \"hi\\n\"; fill 1 1 'o'; read 1"),
                     "\"text\":\"ohi\\n\",\"length\":8,\"hex\":\"6f68690a00000000\"");
     assert_contains(text_of("calloc 1 20; write 1 \"hello\"; read 1"),
                     "#1 holds \"hello\" and 15 zero bytes");
@@ -25,7 +25,7 @@ TEST(bytes_never_written_are_called_so)
 TEST(an_overflow_names_the_field_and_both_values)
 {
     assert_contains(
-        last_json(OVERFLOW),
+        json_of(OVERFLOW),
         "\"damage\":[{\"block\":32,\"field\":\"size\",\"offset\":32,\"old\":16,\"new\":65}]");
     assert_contains(text_of(OVERFLOW), "the size field of #2, at 32: 16 → 65");
     assert_runs("alloc 1; alloc 8; write 1 \"12345678\"; check; free all");
@@ -38,7 +38,7 @@ TEST(a_damaged_heap_can_be_seen_but_not_used)
     for (size_t i = 0; i < COUNT_OF(REFUSED); i++)
         assert_fails(format_text("%s; %s", OVERFLOW, REFUSED[i]), "corrupt",
                      "size field of the block at 32");
-    assert_contains(last_json(format_text("%s; show", OVERFLOW)), "\"damaged\":true");
+    assert_contains(json_of(format_text("%s; show", OVERFLOW)), "\"damaged\":true");
     assert_contains(text_of(format_text("%s; dump 2", OVERFLOW)), "size = 65");
     assert_runs(
         format_text("%s; undo; check; redo; write 1+8 \"\\x10\"; check; free all", OVERFLOW));
@@ -57,8 +57,8 @@ TEST(every_design_survives_an_overflow_to_the_heaps_end)
             "design %s; a100; a100; a100; free 2; fill %d 250 0x7f; show; dump; stats; leaks\n"
             "explain; compare designs; check; %s fill 1 5K 1; expect error limit; undo; check",
             design->name, lowest, has_fields ? "expect error corrupt;" : "");
-        assert_int_equal(run_memshell(NO_ARGS, script).status, 0);
-        assert_int_equal(run_memshell(ARGS("--json"), script).status, 0);
+        assert_runs(script);
+        assert_contains(json_of(script), "\"command\":\"check\",\"ok\":true");
     }
 }
 
@@ -84,8 +84,8 @@ TEST(dump_decodes_fields_and_folds_repeats)
     assert_contains(text, "68 65 6c 6c 6f 00");
     assert_contains(text, "next = none");
     assert_contains(text, "more bytes the same");
-    assert_contains(last_json("dump 0 2"), "\"start\":0,\"length\":2,\"hex\":\"0010\"");
-    assert_contains(last_json("dump 4090 99"), "\"length\":6,");
+    assert_contains(json_of("dump 0 2"), "\"start\":0,\"length\":2,\"hex\":\"0010\"");
+    assert_contains(json_of("dump 4090 99"), "\"length\":6,");
     assert_fails("dump 4096 1", "invalid-pointer", "outside the heap");
     assert_fails("design ideal; dump", "unsupported", "has no bytes");
     assert_true(count_of(text_of("init 1G; alloc 1; dump"), "\n") < 50);

@@ -12,9 +12,9 @@ TEST(the_exam_question_gets_the_books_answer)
     assert_contains(text, "allocated #3: 358K at address 1454K, from hole 5");
     assert_contains(text, "185K 100K 150K 200K 17K 125K");
     assert_contains(text, "375K     hole 5  must wait  hole 5  must wait");
-    assert_contains(last_json(format_text("%s; compare", EXAM)),
+    assert_contains(json_of(format_text("%s; compare", EXAM)),
                     "\"holes\":[189440,102400,153600,204800,17408,128000]");
-    assert_contains(last_json(EXAM), "\"hole\":5");
+    assert_contains(json_of(EXAM), "\"hole\":5");
     assert_runs(
         format_text("fit worst; %s; expect null; compact; alloc 375K; expect used-blocks 5", EXAM));
 }

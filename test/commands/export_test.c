@@ -12,7 +12,7 @@
 static const char *exported(const char *script, const char *name)
 {
     const char *path = scratch_path(name);
-    assert_contains(last_json(format_text("%s\nexport %s\n", script, path)),
+    assert_contains(json_of(format_text("%s\nexport %s\n", script, path)),
                     "\"command\":\"export\",\"ok\":true");
     return read_file(path);
 }
@@ -248,9 +248,9 @@ TEST(reports_in_json)
 {
     const char *page = scratch_path("a.HTM");
     const char *picture = scratch_path("a.svg");
-    assert_contains(last_json(format_text("alloc 1\nexport %s\n", page)),
+    assert_contains(json_of(format_text("alloc 1\nexport %s\n", page)),
                     format_text("\"path\":\"%s\",\"format\":\"html\",\"steps\":2}", page));
-    assert_contains(last_json(format_text("export %s\n", picture)), "\"format\":\"svg\"}");
+    assert_contains(json_of(format_text("export %s\n", picture)), "\"format\":\"svg\"}");
 }
 
 TEST(refuses_what_it_cannot_write)
@@ -276,7 +276,7 @@ TEST(a_page_has_a_limit_of_steps)
     assert_int_equal(count_of(exported(buffer_string(&script), "full.html"), "<section"), 2000);
     const char *path = scratch_file("over.html", "old");
     buffer_printf(&script, "seed 1\nexport %s\n", path);
-    assert_contains(last_json(buffer_string(&script)), "\"limit\"");
+    assert_contains(json_of(buffer_string(&script)), "\"limit\"");
     assert_string_equal(read_file(path), "old");
     buffer_free(&script);
 }

@@ -6,9 +6,8 @@
 TEST(undo_crosses_init_and_design)
 {
     assert_string_equal(
-        last_json("p = alloc 8; write p \"abc\"; dump"),
-        last_json(
-            "p = alloc 8; write p \"abc\"; init 1G; design buddy; fit own; a1; undo 4; dump"));
+        json_of("p = alloc 8; write p \"abc\"; dump"),
+        json_of("p = alloc 8; write p \"abc\"; init 1G; design buddy; fit own; a1; undo 4; dump"));
     assert_runs("p = alloc 8; free p; design doubly; undo 2; free p; alloc 8; expect address 2 24");
 }
 
@@ -16,8 +15,7 @@ TEST(undo_restores_the_next_fit_position_and_the_random_state)
 {
     assert_runs("fit next; a8; a8; a8; free 1; alloc 4000; expect address 4 72; alloc 8\n"
                 "alloc 8; expect address 6 24; undo 2; alloc 8; expect address 5 4080");
-    assert_string_equal(last_json("random 20; undo; random 20; show"),
-                        last_json("random 20; show"));
+    assert_string_equal(json_of("random 20; undo; random 20; show"), json_of("random 20; show"));
 }
 
 TEST(a_new_step_drops_what_could_be_redone)
@@ -25,17 +23,16 @@ TEST(a_new_step_drops_what_could_be_redone)
     assert_runs("a8; a16; undo 2; redo; expect used-blocks 1; redo; expect address 2 40");
     assert_fails("a8; undo; a16; redo", "limit", "nothing to redo");
     assert_fails("show; undo", "limit", "nothing to undo");
-    assert_contains(last_json("a8; a8; undo 9"), "\"steps\":2");
+    assert_contains(json_of("a8; a8; undo 9"), "\"steps\":2");
 }
 
 TEST(errors_and_looks_are_not_steps)
 {
-    assert_contains(
-        last_json("a8; free 9; show; b = calloc 2 4; free 1 2; random 3; undo; history"),
-        "[{\"step\":1,\"text\":\"alloc 8\",\"undone\":false},"
-        "{\"step\":2,\"text\":\"b = calloc 2 4\",\"undone\":false},"
-        "{\"step\":3,\"text\":\"free 1 2\",\"undone\":false},"
-        "{\"step\":4,\"text\":\"random 3\",\"undone\":true}]");
+    assert_contains(json_of("a8; free 9; show; b = calloc 2 4; free 1 2; random 3; undo; history"),
+                    "[{\"step\":1,\"text\":\"alloc 8\",\"undone\":false},"
+                    "{\"step\":2,\"text\":\"b = calloc 2 4\",\"undone\":false},"
+                    "{\"step\":3,\"text\":\"free 1 2\",\"undone\":false},"
+                    "{\"step\":4,\"text\":\"random 3\",\"undone\":true}]");
     assert_contains(text_of("a8; a16; a24; undo; history 2"), "3  alloc 24 (undone)");
 }
 
@@ -53,8 +50,8 @@ TEST(a_saved_script_rebuilds_the_heap_in_any_shell)
     const char *look = "random 5; dump";
     assert_runs(format_text("%s; save \"%s\"", work, path));
     assert_contains(read_file(path), "#: Now </b>.\ntête = alloc 20\n");
-    assert_contains(last_json(format_text("design buddy; source \"%s\"; %s", path, look)),
-                    strstr(last_json(format_text("%s; %s", work, look)), "\"command\""));
+    assert_contains(json_of(format_text("design buddy; source \"%s\"; %s", path, look)),
+                    strstr(json_of(format_text("%s; %s", work, look)), "\"command\""));
 }
 
 TEST(a_failed_save_is_reported_and_leaves_the_old_file)
@@ -86,7 +83,7 @@ TEST(leaks_name_the_line_that_made_each)
 {
     const char *script = "alloc 10\nalloc 20\nbuf = alloc 30\nfree 2\nleaks";
     assert_contains(
-        last_json(script),
+        json_of(script),
         "\"bytes\":40,\"leaks\":[{\"id\":1,\"address\":24,\"requested\":10,\"line\":1},");
     assert_contains(text_of(script), "#3 buf       80     30  line 3");
 }

@@ -226,7 +226,7 @@ TEST(leaves_the_heap_to_the_shell)
     const char *blocks = strstr(line_of(out, 2), "\"blocks\"");
     assert_contains(blocks, "{\"start\":1000,\"size\":14,\"state\":\"free\"");
     assert_contains(blocks, "\"id\":2,\"address\":1018,\"requested\":20");
-    assert_contains(last_json(format_text("source %s\nshow\n", script)), blocks);
+    assert_contains(json_of(format_text("source %s\nshow\n", script)), blocks);
     assert_lacks(line_of(out, 5), "\"start\":1000");
     assert_contains(line_of(out, 6), "\"ok\":true,\"id\":2");
     assert_int_equal(count_of(ostep("--json -n 1", input).out, "\n"), 1);
@@ -234,15 +234,14 @@ TEST(leaves_the_heap_to_the_shell)
 
 TEST(an_error_leaves_the_heap_alone)
 {
-    assert_string_equal(last_json("alloc 8\nostep -A +5,x\nshow\n"),
-                        last_json("alloc 8\n\nshow\n"));
-    assert_contains(last_json("ostep -n 2\nshow\n"), "\"design\":\"ideal\",\"fit\":\"best\"");
+    assert_string_equal(json_of("alloc 8\nostep -A +5,x\nshow\n"), json_of("alloc 8\n\nshow\n"));
+    assert_contains(json_of("ostep -n 2\nshow\n"), "\"design\":\"ideal\",\"fit\":\"best\"");
 }
 
 TEST(reports_in_json)
 {
     assert_string_equal(
-        last_json("ostep -s -1 -H 4 -A +96,+1,-0,-5\n"),
+        json_of("ostep -s -1 -H 4 -A +96,+1,-0,-5\n"),
         "{\"line\":1,\"command\":\"ostep\",\"ok\":true,\"seed\":-1,\"heap\":100,\"base\":1000,"
         "\"header\":4,\"alignment\":-1,\"fit\":\"best\",\"order\":\"ADDRSORT\",\"merging\":false,"
         "\"steps\":[{\"op\":\"alloc\",\"ptr\":0,\"size\":96,\"address\":1004,\"examined\":1,"

@@ -57,7 +57,7 @@ TEST(explain_changes_nothing_under_any_design)
             "design %s; a99; a9; a99; free 1; realloc 2 200; calloc 3 9; random 30", design->name);
         const char *told = format_text("explain on; %s; show", work);
         struct outcome run = run_memshell(ARGS("--json"), told);
-        assert_string_equal(line_of(run.out, -1), last_json(format_text("%s; show", work)));
+        assert_string_equal(line_of(run.out, -1), json_of(format_text("%s; show", work)));
         assert_contains(line_of(run.out, 3), "{\"event\":\"choose\"");
         assert_contains(line_of(run.out, 6), "{\"event\":\"free\"");
         assert_contains(text_of(told), "  split ");
@@ -67,20 +67,20 @@ TEST(explain_changes_nothing_under_any_design)
 TEST(compare_gives_a_row_for_each_fit_and_leaves_the_heap)
 {
     const char *work = format_text("%s; alloc 40; compare", THREE_HOLES);
-    assert_contains(last_json(work), "{\"design\":\"freelist\",\"fit\":\"first\",\"failed\":0,"
-                                     "\"free\":912,\"largest_free\":408,\"examined\":7}");
+    assert_contains(json_of(work), "{\"design\":\"freelist\",\"fit\":\"first\",\"failed\":0,"
+                                   "\"free\":912,\"largest_free\":408,\"examined\":7}");
     assert_contains(
-        last_json(work),
+        json_of(work),
         "\"fit\":\"worst\",\"failed\":0,\"free\":912,\"largest_free\":360,\"examined\":10}");
     assert_contains(text_of(work),
                     "they part at step 9 (alloc 40): first → 24, next → 760, best → 248");
     assert_runs(format_text("%s; expect address 7 24; undo; expect used-blocks 3", work));
-    assert_contains(last_json("a8; compare fits"), "\"part_at\":null");
+    assert_contains(json_of("a8; compare fits"), "\"part_at\":null");
 }
 
 TEST(compare_runs_the_work_under_each_design)
 {
-    const char *rows = last_json("alloc 4080; free 1; alloc 100; compare designs");
+    const char *rows = json_of("alloc 4080; free 1; alloc 100; compare designs");
     assert_int_equal(count_of(rows, "\"design\""), 9);
     assert_contains(rows, "\"design\":\"freelist\",\"fit\":\"first\",\"failed\":1,\"free\":3968");
     assert_contains(rows, "\"design\":\"rightcut\",\"fit\":\"best\",\"failed\":0,\"free\":3980");
@@ -121,7 +121,7 @@ TEST(every_lesson_passes_its_own_checks)
         assert_runs(format_text("source docs/lessons/%s", lesson.script->name));
     }
     assert_int_equal(count, 9);
-    assert_int_equal(count_of(last_json("lesson"), "\"title\""), 9);
+    assert_int_equal(count_of(json_of("lesson"), "\"title\""), 9);
     assert_fails("lesson mergin", "syntax", "did you mean 'merging'?");
 }
 
@@ -147,11 +147,11 @@ TEST(a_quiz_follows_the_seed_and_marks_answers)
     const struct mem_design *design;
     for (size_t i = 0; (design = mem_design_at(i)) != NULL; i++) {
         const char *start = format_text("design %s; seed %zu; quiz 1\n", design->name, i);
-        const char *sheet = last_json(start);
-        assert_string_equal(last_json(format_text("random 5; %s", start)), sheet);
-        assert_contains(last_json(format_text("%s%s\n", start, first_answer(sheet))),
+        const char *sheet = json_of(start);
+        assert_string_equal(json_of(format_text("random 5; %s", start)), sheet);
+        assert_contains(json_of(format_text("%s%s\n", start, first_answer(sheet))),
                         "\"answered\":1,\"score\":1");
-        assert_contains(last_json(format_text("%s99999\n", start)), "\"answered\":1,\"score\":0");
+        assert_contains(json_of(format_text("%s99999\n", start)), "\"answered\":1,\"score\":0");
     }
     assert_contains(text_of("quiz 3"), "Answers: 1: ");
     assert_int_equal(count_of(text_of("quiz 9\n99999\n\nq\nshow"), "Question "), 3);

@@ -8,7 +8,7 @@
 #include "support/captive.h"
 
 #include <glob.h>
-#include <locale.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 static const char PROMPT[] = "memshell> ";
@@ -105,7 +105,7 @@ static int enter_scratch_folder(void **state)
         assert_int_equal(symlink(path, scratch_path(LINKED[i])), 0);
         free(path);
     }
-    return setlocale(LC_CTYPE, "C.UTF-8") == NULL || chdir(scratch_path("")) != 0 ||
+    return chdir(scratch_path("")) != 0 ||
            glob("{README.md,docs/*.md}", GLOB_BRACE, NULL, &pages) != 0;
 }
 

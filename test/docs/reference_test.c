@@ -25,7 +25,7 @@ TEST(every_command_has_a_page_and_an_example_that_works)
         assert_contains(command->usage, command->name);
         assert_contains(command->example, command->name);
         if ((command->flags & COMMAND_UNSAFE) == 0)
-            assert_int_equal(run_memshell(NO_ARGS, command->example).status, 0);
+            assert_runs(command->example);
     }
     for (const struct page *guide = GUIDES; guide->name != NULL; guide++)
         assert_runs(guide->example);

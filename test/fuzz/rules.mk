@@ -15,7 +15,8 @@ $(BUILD)/test/fuzz/%_seeds_test: $(BUILD)/obj/test/fuzz/%_fuzz.o $(BUILD)/obj/te
                                  $(TEST_SUPPORT) $(BUILD)/program.a
 	$(LINK_TEST)
 
-$(BUILD)/%_fuzz: $(BUILD)/obj/test/fuzz/%_fuzz.o $(BUILD)/program.a
+$(BUILD)/%_fuzz: $(BUILD)/obj/test/fuzz/%_fuzz.o $(BUILD)/obj/test/support/captive.o \
+                 $(BUILD)/program.a
 	$(CC) $(ALL_CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $^ $(LDLIBS) -o $@
 
 .PHONY: fuzz

@@ -4,7 +4,6 @@
  */
 #include "support/captive.h"
 
-#include <locale.h>
 #include <sys/time.h>
 
 #undef NDEBUG
@@ -35,7 +34,6 @@ static void check_printable(struct buffer *text)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    (void)setlocale(LC_CTYPE, "C.UTF-8");
     struct look look = {.width = MIN_WIDTH + size % 100, .ascii = size % 5 == 0};
     struct shell *shell = captive_open(size % 3 == 0 ? OUTPUT_JSON : OUTPUT_TEXT, look);
     shell->safe = true;

@@ -117,6 +117,13 @@ TEST(options_set_up_the_first_heap)
         wanted);
 }
 
+TEST(a_fit_that_cannot_apply_is_remarked_on)
+{
+    struct outcome run = run_memshell(ARGS("--design=buddy", "--fit=best"), "alloc 8");
+    assert_contains(run.err, "buddy has its own search");
+    assert_int_equal(run.status, 0);
+}
+
 TEST(texts_scripts_and_standard_input_share_one_heap)
 {
     const char *script = scratch_file("second.msh", "alloc 8");
@@ -162,7 +169,7 @@ TEST(help_fits_on_a_screen)
     assert_contains(run_memshell(ARGS("--help"), NULL).out, "--color WHEN");
     assert_contains(run_memshell(ARGS("--version"), NULL).out, "memshell ");
     assert_contains(text_of("help syntax"), "K is 1024");
-    assert_contains(last_json("help alloc"), "\"example\":\"alloc 100");
+    assert_contains(json_of("help alloc"), "\"example\":\"alloc 100");
     assert_fails("help aloc", "unknown-command", "did you mean 'alloc'?");
 }
 
@@ -190,6 +197,7 @@ int main(void)
         cmocka_unit_test(output_that_cannot_be_written_is_reported),
         cmocka_unit_test(a_script_goes_on_after_an_error_unless_it_bails),
         cmocka_unit_test(options_set_up_the_first_heap),
+        cmocka_unit_test(a_fit_that_cannot_apply_is_remarked_on),
         cmocka_unit_test(texts_scripts_and_standard_input_share_one_heap),
         cmocka_unit_test(bad_usage_has_status_2_and_names_its_cause),
         cmocka_unit_test(help_fits_on_a_screen),

@@ -150,30 +150,6 @@ const char *last_json(const char *script)
     return line_of(run_memshell(ARGS("--json"), script).out, -1);
 }
 
-const char *text_of(const char *script)
-{
-    struct outcome outcome = run_memshell(NO_ARGS, script);
-    return format_text("%s%s", outcome.out, outcome.err);
-}
-
-void check_fails(const char *script, const char *code, const char *part, const char *file, int line)
-{
-    const char *object = last_json(script);
-    check_contains(object, format_text("\"ok\":false,\"error\":{\"code\":\"%s\"", code), true, file,
-                   line);
-    check_contains(object, part, true, file, line);
-}
-
-void check_runs(const char *script, const char *file, int line)
-{
-    struct outcome outcome = run_memshell(ARGS("--quiet"), script);
-    if (outcome.status == 0)
-        return;
-    (void)fprintf(stderr, "status %d from:\n%.2000s\n%.2000s\n", outcome.status, script,
-                  outcome.err);
-    _fail(file, line);
-}
-
 /* Not with strstr: AddressSanitizer's measures the whole text at each call. */
 size_t count_of(const char *text, const char *part)
 {

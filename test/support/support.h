@@ -39,6 +39,11 @@ struct outcome run_memshell(const char *const *arguments, const char *input);
 /* Runs a script under --json and returns the last object printed. */
 const char *last_json(const char *script);
 
+/* These four run a script in the test's own process, which is much quicker under sanitizers. */
+
+/* The last object that it prints under --json. */
+const char *json_of(const char *script);
+
 /* Runs a script quietly; the test fails unless it ends with status 0. `expect` does the checking.
  */
 #define assert_runs(script) check_runs(script, __FILE__, __LINE__)

@@ -38,7 +38,7 @@ TEST(options_work_on_either_side_and_at_the_prompt)
                                  NULL)
                         .out,
                     ROW);
-    assert_contains(last_json(format_text("design doubly; fit best; replay --size 1K %s", path)),
+    assert_contains(json_of(format_text("design doubly; fit best; replay --size 1K %s", path)),
                     ROW);
 }
 
@@ -82,17 +82,16 @@ TEST(until_is_one_step_that_can_be_saved_and_undone)
 {
     const char *replay =
         format_text("alloc 8; replay --until 3 --size 1K %s", scratch_file("small.rep", SMALL));
-    const char *shown = strstr(last_json(format_text("%s; show", replay)), "\"design\"");
+    const char *shown = strstr(json_of(format_text("%s; show", replay)), "\"design\"");
     assert_string_equal(
-        shown, strstr(last_json("init 1K; alloc 100; alloc 200; free 1; show"), "\"design\""));
-    assert_string_equal(last_json(format_text("%s; undo; show", replay)),
-                        last_json("alloc 8; show"));
-    assert_contains(last_json(format_text("%s; undo; redo; show", replay)), shown);
+        shown, strstr(json_of("init 1K; alloc 100; alloc 200; free 1; show"), "\"design\""));
+    assert_string_equal(json_of(format_text("%s; undo; show", replay)), json_of("alloc 8; show"));
+    assert_contains(json_of(format_text("%s; undo; redo; show", replay)), shown);
 
     const char *saved = scratch_path("saved.msh");
-    assert_contains(last_json(format_text("%s; save %s", replay, saved)), "\"ok\":true");
-    assert_contains(last_json(format_text("source %s; show", saved)), shown);
-    assert_contains(last_json(format_text("%s; explain", replay)), "\"ok\":true");
+    assert_contains(json_of(format_text("%s; save %s", replay, saved)), "\"ok\":true");
+    assert_contains(json_of(format_text("source %s; show", saved)), shown);
+    assert_contains(json_of(format_text("%s; explain", replay)), "\"ok\":true");
     assert_contains(run_memshell(ARGS("replay", "--until", "99", "-"), SMALL).out,
                     "operation 4 of 4: allocated #3");
 }
@@ -100,8 +99,8 @@ TEST(until_is_one_step_that_can_be_saved_and_undone)
 TEST(without_until_the_heap_is_left_alone)
 {
     const char *path = scratch_file("small.rep", SMALL);
-    assert_string_equal(last_json(format_text("alloc 8; replay %s; minheap %s; show", path, path)),
-                        last_json("alloc 8; show"));
+    assert_string_equal(json_of(format_text("alloc 8; replay %s; minheap %s; show", path, path)),
+                        json_of("alloc 8; show"));
 }
 
 TEST(flaws_are_reported_and_the_rest_runs)
@@ -166,10 +165,10 @@ TEST(file_names_are_harmless)
 TEST(the_malloc_labs_traces_run)
 {
     /* 2400 blocks each allocated and freed; the peak of short1 is 4072 + 4072. */
-    assert_contains(last_json(format_text("replay %s", shared_path("traces/random-bal.rep"))),
+    assert_contains(json_of(format_text("replay %s", shared_path("traces/random-bal.rep"))),
                     "\"ops\":4800,\"failed\":0");
     assert_contains(
-        last_json(format_text("replay %s", shared_path("traces/short1-four-line-header.rep"))),
+        json_of(format_text("replay %s", shared_path("traces/short1-four-line-header.rep"))),
         "\"ops\":12,\"failed\":0,\"peak_live\":8144");
 }
 

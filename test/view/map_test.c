@@ -3,11 +3,8 @@
 #include "base/text.h"
 #include "support/captive.h"
 
-#include <locale.h>
-
 static const char *drawn(struct look look, const char *setup, const char *script)
 {
-    assert_non_null(setlocale(LC_CTYPE, "C.UTF-8"));
     struct shell *shell = captive_open(OUTPUT_QUIET, look);
     captive_do(shell, setup);
     shell->output.form = OUTPUT_TEXT;
