@@ -4,6 +4,8 @@
 /* Changes to two steps at once are quadratic, so they wait until a trial is this short. */
 enum { FEW_STEPS = 12 };
 
+enum { EXACT_SIZE = 1 << 20 };
+
 struct search {
     struct shrinking *shrinking;
     struct trial *best;
@@ -149,15 +151,20 @@ static void lower(struct search *search, size_t first, size_t second)
     if (shows <= 1 || try_lowering(search, first, second, shows - 1))
         return;
 
+    /* Blocks of megabytes are slow to try, and their last digits tell nothing. */
+    bool is_rough = shows > EXACT_SIZE && shows <= search->shrinking->setup.heap_size;
+    uint64_t grain = is_rough ? shows / 32 : 1;
+
     /* A size that can fall neither by one nor by a unit of alignment is not worth a search. */
     uint64_t before = shows;
-    for (uint64_t amount = 1; amount <= 16 && amount < shows && shows == before; amount *= 4)
+    for (uint64_t amount = grain; amount <= 16 * grain && amount < shows && shows == before;
+         amount *= 4)
         shows -= try_lowering(search, first, second, amount) ? amount : 0;
     if (shows == before)
         return;
 
     /* Doubling finds a small answer quickly, and halving the gap finds any. */
-    for (uint64_t hides = 1; shows - hides > 1 && !is_over(search);) {
+    for (uint64_t hides = 1; shows - hides > grain && !is_over(search);) {
         uint64_t gap = shows - hides;
         uint64_t size = hides + (hides < 256 && 4 * hides < gap ? 3 * hides : gap / 2);
         if (try_lowering(search, first, second, shows - size))

@@ -16,7 +16,8 @@ struct shrinking {
 
 /*
  * The trial must show the fault at its last step, and still does afterwards. Unless time ran out,
- * no step can then be left out, and no size lowered by one. Fails only as child_start does.
+ * no step can then be left out, and no size up to 1 MiB lowered by one. Fails only as
+ * child_start does.
  */
 bool shrink(struct shrinking *shrinking, struct trial *trial, struct error *error);
 
