@@ -1,7 +1,7 @@
 /* A user's allocator behind the prompt. */
 #include "verify/samples.h"
 
-static const char *json_of(const char *script)
+static const char *all_json(const char *script)
 {
     return run_memshell(ARGS("--json", "-c", script), NULL).out;
 }
@@ -40,8 +40,8 @@ TEST(bytes_go_both_ways_and_undo_rebuilds_them)
 
 TEST(the_shell_outlives_a_crash)
 {
-    const char *out = json_of("use " SAMPLES "array.c -- -DBUG=CALLS_NULL; alloc 1; free 1; "
-                              "alloc 1; show; check; undo; alloc 1; design freelist");
+    const char *out = all_json("use " SAMPLES "array.c -- -DBUG=CALLS_NULL; alloc 1; free 1; "
+                               "alloc 1; show; check; undo; alloc 1; design freelist");
     assert_contains(line_of(out, 3), "crash: my_free(#1) crashed with a segmentation fault");
     assert_contains(line_of(out, 4), "\"code\":\"corrupt\"");
     assert_contains(line_of(out, 5), "\"ok\":true");
@@ -77,7 +77,7 @@ TEST(a_heap_that_grows_is_drawn_as_far_as_it_has_grown)
 TEST(a_hole_that_cannot_be_had_is_lost)
 {
     const char *out =
-        json_of("init 1000; use " SAMPLES "bump.c; alloc 8; alloc 900; free 2; alloc 200");
+        all_json("init 1000; use " SAMPLES "bump.c; alloc 8; alloc 900; free 2; alloc 200");
     assert_contains(line_of(out, -1), "lost-memory: mm_malloc(200) returned NULL, though #2");
 }
 
@@ -93,7 +93,7 @@ TEST(a_wild_pointer_and_a_silenced_timer)
                                "    return n == 3 ? (void *)&n : heap + (n == 4 ? -4 : 90);\n"
                                "}\n"
                                "void my_free(void *p) {}\n");
-    const char *out = json_of(format_text(
+    const char *out = all_json(format_text(
         "use %s; alloc 3; undo; alloc 4; undo; alloc 11; undo; alloc 5; undo; alloc 6", path));
     assert_contains(line_of(out, 2), "nowhere near the heap");
     assert_contains(line_of(out, 4), "starts before the heap");
