@@ -147,8 +147,10 @@ static bool combine(char sign, size_t *left, size_t right, struct error *error)
     else if (sign == '<')
         overflow =
             right >= 8 * sizeof *left || __builtin_mul_overflow(*left, (size_t)1 << right, left);
+    else if (sign == '/')
+        *left /= right;
     else
-        *left = sign == '-' ? *left - right : *left / right;
+        *left -= right;
     return !overflow || fail_with(error, ERROR_LIMIT, "the size overflows a size_t");
 }
 

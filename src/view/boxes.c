@@ -324,7 +324,7 @@ static size_t gap_width(size_t hidden, size_t padding)
 static void draw_window(struct canvas *canvas, const struct layout *layout,
                         const struct marks *marks, struct box *middle, struct row *row)
 {
-    size_t padding = canvas->width >= 2 * MIN_WIDTH;
+    size_t padding = canvas->width / 2 >= MIN_WIDTH;
     size_t focus = marks != NULL && marks->count != 0 ? layout_find(layout, marks->offsets[0]) : 0;
     size_t first = focus;
     size_t end = focus + 1;
