@@ -1,15 +1,14 @@
 /* Commands that make, resize, name and free blocks. */
 #include "commands/common.h"
 
-#include "base/random.h"
-#include "parse/number.h"
+#include "session/script.h"
 #include "view/amount.h"
 #include "view/steps.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum { RANDOM_LIMIT = 1000000 };
+enum { MANY_BLOCKS = 1000 };
 
 static bool keep_name(struct shell *shell, const char *name, text_id *id)
 {
@@ -114,6 +113,35 @@ static bool free_several(struct shell *shell, struct args *args)
     return freed && finish_step(shell);
 }
 
+/* Many frees can take minutes under a slow design, so they go one by one, and Ctrl-C stops them. */
+static bool free_set(struct shell *shell, enum block_set set)
+{
+    struct model *model = shell->session.model;
+    struct op whole = {.kind = OP_FREE_SET, .amount = set};
+    if (model->tally.live_count <= MANY_BLOCKS)
+        return run_op(shell, whole);
+
+    struct batch batch = {.model = model};
+    struct buffer label = {0};
+    bool freed = true;
+    script_op(&label, model->journal, &whole);
+    session_begin_step(&shell->session, buffer_string(&label));
+    for (block_id id = 1; id <= model->tally.block_count && freed && !batch.interrupted; id++) {
+        struct op op = {.kind = OP_FREE, .block = id};
+        struct effect effect = {0};
+        if (set_holds(set, id) && model_block(model, id)->freed == 0)
+            freed = apply_op(shell, op, &effect);
+        if (effect.count != 0)
+            batch_add(&batch, &op, &effect);
+        batch.interrupted = interrupted();
+    }
+    buffer_free(&label);
+    if (!freed)
+        return stopped_part_way(shell);
+    present(&shell->output, &BATCH_VIEW, &batch);
+    return batch.interrupted || finish_step(shell);
+}
+
 static bool run_free(struct shell *shell, struct call *call)
 {
     static const char *const SETS[] = {[SET_ALL] = "all", [SET_EVEN] = "even", [SET_ODD] = "odd"};
@@ -121,7 +149,7 @@ static bool run_free(struct shell *shell, struct call *call)
     for (size_t set = 0; set < COUNT_OF(SETS) && args->left != 0 && is_letter(peek_word(args)[0]);
          set++)
         if (take_keyword(args, SETS[set]))
-            return args_end(args) && run_op(shell, (struct op){.kind = OP_FREE_SET, .amount = set});
+            return args_end(args) && free_set(shell, (enum block_set)set);
     if (args->left > 1)
         return free_several(shell, args);
 
@@ -166,80 +194,6 @@ static bool run_name(struct shell *shell, struct call *call)
            keep_name(shell, name, &op.text) && run_op(shell, op);
 }
 
-struct workload {
-    bool allocates, frees;
-    size_t count, smallest, largest;
-};
-
-static bool take_range(struct args *args, struct workload *work)
-{
-    const char *range;
-    if (!take_text(args, "a range", &range))
-        return false;
-    const char *dots = strstr(range, "..");
-    if (dots == NULL)
-        return fail_with(args->error, ERROR_SYNTAX, "'%.40s' is not a range: write 16..200", range);
-    struct buffer low = {0};
-    buffer_add(&low, range, (size_t)(dots - range));
-    bool parsed = parse_size(buffer_string(&low), &work->smallest, args->error) &&
-                  parse_size(dots + 2, &work->largest, args->error);
-    buffer_free(&low);
-    return parsed &&
-           (work->smallest <= work->largest ||
-            fail_with(args->error, ERROR_SYNTAX, "the range %.80s runs backwards", range));
-}
-
-static struct op random_op(const struct model *model, const struct workload *work, uint64_t *random)
-{
-    size_t live = model->tally.live_count;
-    bool frees =
-        work->frees && live != 0 && (!work->allocates || random_between(random, 1, 5) <= 2);
-    if (frees)
-        return (struct op){.kind = OP_FREE,
-                           .block = model->live[random_between(random, 0, live - 1)]};
-    return (struct op){.kind = OP_ALLOC,
-                       .amount = random_between(random, work->smallest, work->largest)};
-}
-
-static bool run_random(struct shell *shell, struct call *call)
-{
-    struct model *model = shell->session.model;
-    struct args *args = &call->args;
-    struct workload work = {.smallest = 1,
-                            .largest = min_size(max_size(model->setup.size / 16, 1), 256)};
-    work.frees = !take_keyword(args, "alloc");
-    work.allocates = !work.frees || !take_keyword(args, "free");
-    if (!take_count(args, "a count", RANDOM_LIMIT, &work.count) ||
-        (args->left != 0 && work.allocates && !take_range(args, &work)) || !args_end(args) ||
-        !model_is_sound(model, &shell->error))
-        return false;
-
-    uint64_t random = model->tally.settings.random;
-    struct batch batch = {.model = model};
-    struct effect effect;
-    for (size_t i = 0; i < work.count && (work.allocates || model->tally.live_count != 0); i++) {
-        batch.interrupted = interrupted();
-        if (batch.interrupted)
-            break;
-        struct op op = random_op(model, &work, &random);
-        if (!apply_op(shell, op, &effect))
-            return false;
-        batch_add(&batch, &op, &effect);
-    }
-    if (shell->session.in_step &&
-        !apply_op(shell, (struct op){.kind = OP_SEED, .amount = random}, &effect))
-        return false;
-    present(&shell->output, &BATCH_VIEW, &batch);
-    return batch.interrupted || !shell->session.in_step || finish_step(shell);
-}
-
-static bool run_seed(struct shell *shell, struct call *call)
-{
-    struct op op = {.kind = OP_SEED};
-    return take_number(&call->args, "a number", &op.amount) && args_end(&call->args) &&
-           run_op(shell, op);
-}
-
 const struct command BLOCK_COMMANDS[] = {
     {.name = "alloc",
      .usage = "[NAME =] alloc SIZE [fit FIT]",
@@ -282,7 +236,9 @@ const struct command BLOCK_COMMANDS[] = {
      .usage = "realloc BLOCK SIZE",
      .summary = "resize a block",
      .details = "It shrinks in place, grows in place if the next block allows, and otherwise moves "
-                "the data. The block keeps its number and name. Without room, nothing changes.",
+                "the data. The block keeps its number and name. Without room, nothing changes.\n"
+                "With a new name, as in q = realloc(p, 64), a move leaves p stale, and no room "
+                "makes q NULL.",
      .example = "alloc 100; alloc 8; realloc 1 300",
      .json = "as alloc, and moved",
      .topic = TOPIC_BLOCKS,
@@ -299,27 +255,6 @@ const struct command BLOCK_COMMANDS[] = {
      .topic = TOPIC_BLOCKS,
      .completion = COMPLETE_BLOCK,
      .run = run_name},
-    {.name = "random",
-     .usage = "random [alloc|free] N [MIN..MAX]",
-     .summary = "allocate and free at random",
-     .details = "N operations, at most 1000000, as one step. With neither keyword, two in five are "
-                "frees. Sizes are from 1 to 256 unless given, or to a sixteenth of a smaller heap. "
-                "A seed gives "
-                "the same work on every platform.",
-     .example = "random alloc 12 16..200; random free 5",
-     .json = "allocated, failed, freed, examined",
-     .keywords = "alloc free",
-     .topic = TOPIC_BLOCKS,
-     .flags = COMMAND_LABELLED,
-     .run = run_random},
-    {.name = "seed",
-     .usage = "seed N",
-     .summary = "seed random and quiz",
-     .details = "A shell starts with seed 1.",
-     .example = "seed 42; random 10",
-     .json = "seed",
-     .topic = TOPIC_BLOCKS,
-     .run = run_seed},
     {.name = "size",
      .usage = "size BLOCK",
      .summary = "tell a block's usable size",

@@ -148,6 +148,15 @@ bool apply_op(struct shell *shell, struct op op, struct effect *effect)
     return apply(shell, op, effect) && !went_wrong(shell, &op);
 }
 
+bool stopped_part_way(struct shell *shell)
+{
+    struct error cause = shell->error;
+    if (shell->session.in_step && cause.code == ERROR_LIMIT)
+        error_set(&shell->error, cause.code, "%.500s; what was done so far stays, as one step",
+                  cause.message);
+    return false;
+}
+
 bool run_op(struct shell *shell, struct op op)
 {
     struct effect effect;

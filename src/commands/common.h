@@ -26,6 +26,10 @@ bool parse_design(const char *text, struct mem_config *config, struct error *err
 /* Applies an operation. Fails, though the step stays, if a driver's allocator went wrong in it. */
 bool apply_op(struct shell *shell, struct op op, struct effect *effect);
 
+/* For a step of many operations that has failed: says what stays, if memory ran out. Gives false.
+ */
+bool stopped_part_way(struct shell *shell);
+
 /* Applies an operation and presents it, with its map. */
 bool run_op(struct shell *shell, struct op op);
 

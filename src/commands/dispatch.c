@@ -55,8 +55,9 @@ static bool rewrite_as_naming(struct request *request, struct buffer *out, struc
 {
     if (is_digit(request->text[0]))
         return fail_with(error, ERROR_SYNTAX,
-                         "a name holds a block, not a number: write %.40s = alloc %.40s",
-                         request->name, request->text);
+                         "%.40s can hold a block, but not a number: there are no variables, so "
+                         "write sizes in place",
+                         request->name);
     struct buffer naming = {0};
     buffer_printf(&naming, "name %s %s", request->name, request->text);
     buffer_free(out);
@@ -165,7 +166,17 @@ static bool expects_error(const struct request *request)
            strncasecmp(argument + blanks_at(argument), "error", strlen("error")) == 0;
 }
 
-static void run_statement(struct shell *shell, char *statement)
+/* A line of a C comment that has several. Each is told by itself, so none can swallow a script. */
+static bool is_comment_line(const char *statement)
+{
+    size_t length = strlen(statement);
+    return strncmp(statement, "/*", 2) == 0 ||
+           (statement[0] == '*' && (length == 1 || is_blank(statement[1]))) ||
+           (length >= 2 && strcmp(statement + length - 2, "*/") == 0);
+}
+
+/* Returns false if the rest of the line is not commands either, as in a title. */
+static bool run_statement(struct shell *shell, char *statement)
 {
     struct workspace *space = &shell->workspaces[shell->depth];
     struct request request = {.command = plain_command(statement), .text = statement};
@@ -173,12 +184,14 @@ static void run_statement(struct shell *shell, char *statement)
         request.command != NULL || translate(statement, &space->rewritten, &request, &shell->error);
     const struct command *command = request.command;
     if (understood && request.text[0] == '\0')
-        return;
+        return true;
+    if (command == NULL && is_comment_line(statement))
+        return false;
 
     if (shell->last_error.happened && !expects_error(&request))
         shell_settle(shell);
     if (shell->stopping)
-        return;
+        return false;
     if (resize_pending) {
         resize_pending = 0;
         canvas_measure(&shell->output.out);
@@ -191,14 +204,16 @@ static void run_statement(struct shell *shell, char *statement)
         asides_begin(&shell->asides, &shell->session, &shell->output, statement);
 
     if (command == NULL) {
-        request.text[strcspn(request.text, " \t(")] = '\0';
+        bool is_title = strchr(statement, ':') != NULL;
+        request.text[1 + strcspn(request.text + 1, " \t(")] = '\0';
         conclude(shell, request.text, understood && no_such_command(request.text, &shell->error));
-        return;
+        return !is_title;
     }
     bool escapes = (command->flags & COMMAND_ESCAPES) != 0;
     conclude(shell, command->name,
              understood && split_words(request.text, escapes, &space->words, &shell->error) &&
                  call_handler(shell, command, request.name));
+    return true;
 }
 
 static void take_narration(struct shell *shell, const char *text)
@@ -225,8 +240,8 @@ void shell_run_line(struct shell *shell, char *line)
         buffer_text(copy, rest);
         rest = buffer_string(copy);
     }
-    for (; statement != NULL && shell_goes_on(shell); statement = next_statement(&rest))
-        run_statement(shell, statement);
+    while (statement != NULL && shell_goes_on(shell) && run_statement(shell, statement))
+        statement = next_statement(&rest);
 }
 
 void shell_run_words(struct shell *shell, size_t count, char **words)

@@ -98,6 +98,9 @@ static void describe_outcome(struct rerun *rerun)
         BATCH_VIEW.text(&words, batch);
         if (batch->allocated + batch->freed <= MOST_MARKS)
             slide->marks = batch->marks;
+    } else if (rerun->op->kind == OP_SEED &&
+               strncmp(buffer_string(&slide->command), "seed", strlen("seed")) != 0) {
+        buffer_text(&words.text, "the heap stays as it is\n"); /* a quiz moves only the seed */
     } else {
         STEP_VIEW.text(&words, &step);
         describe_step(&slide->outcome, &step, &slide->marks);

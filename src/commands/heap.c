@@ -34,12 +34,19 @@ static bool run_design(struct shell *shell, struct call *call)
         setup.size = DEFAULT_HEAP_SIZE;
     setup.driver = (struct driver){0};
     while (call->args.left != 0 && take_text(&call->args, "an option", &word)) {
+        if (is_digit(word[0]))
+            return fail_with(&shell->error, ERROR_SYNTAX,
+                             "for a heap of that size, write size=%.40s", word);
         bool is_size = strncasecmp(word, "size=", strlen("size=")) == 0;
         setup.size_is_chosen = setup.size_is_chosen || is_size;
         if (is_size ? !parse_size(word + strlen("size="), &setup.size, &shell->error)
                     : !set_design_option(&setup.config, word, &shell->error))
             return false;
     }
+    struct error unsuited;
+    if (!setup_check(&setup, &unsuited))
+        return fail_with(&shell->error, unsuited.code, "%.500s; size=SIZE gives another",
+                         unsuited.message);
     return run_start(shell, &setup);
 }
 
@@ -110,6 +117,31 @@ static void list_sizes(const struct args *args, struct buffer *text)
     }
 }
 
+/* "100,500,200" could be one size or three, and in "100, 500 KB" the unit could be for both. */
+static bool is_plain_list(const struct args *args)
+{
+    bool has_bare_number = false;
+    for (size_t i = 0; i < args->left; i++) {
+        const char *word = args->next[i].text;
+        const char *comma = strchr(word, ',');
+        const char *next = i + 1 < args->left ? args->next[i + 1].text : "";
+        if (comma != NULL && (is_digit(comma[2]) || !is_unit(comma[2] != '\0' ? comma + 2 : next)))
+            return fail_with(args->error, ERROR_SYNTAX,
+                             "'%.40s' is ambiguous: put a space between two sizes, none inside a "
+                             "number, and write a fraction as in 1.5K",
+                             word);
+        if (has_bare_number && i + 1 == args->left && is_unit(word) &&
+            strchr("bBoO", word[0]) == NULL)
+            return fail_with(args->error, ERROR_SYNTAX,
+                             "it is ambiguous which sizes %s applies to: give each its unit, as in "
+                             "100K 500K or 100B 500K",
+                             word);
+        has_bare_number =
+            has_bare_number || (word[strspn(word, "0123456789")] == '\0' && !is_unit(next));
+    }
+    return true;
+}
+
 static bool take_holes(struct args *args, size_t *holes, struct setup *setup)
 {
     bool all_kib = true;
@@ -145,7 +177,7 @@ static bool run_holes(struct shell *shell, struct call *call)
     if (taken) {
         call->args.next = words.items + 1;
         call->args.left = words.count - 1;
-        taken = take_holes(&call->args, holes, &setup);
+        taken = is_plain_list(&call->args) && take_holes(&call->args, holes, &setup);
     }
     words_free(&words);
     buffer_free(&text);

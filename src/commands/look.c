@@ -76,9 +76,13 @@ static bool run_check(struct shell *shell, struct call *call)
         return false;
     struct mem_stats stats = mem_heap_stats(model->heap);
     struct buffer text = {0};
-    buffer_printf(
-        &text, "ok: %zu used + %zu free + %zu bookkeeping = %zu bytes, and every field is sound",
-        stats.used_bytes, stats.free_bytes, stats.meta_bytes, mem_heap_capacity(model->heap));
+    if (model->setup.driver.context != NULL)
+        buffer_text(&text, "ok: no fault so far; your allocator's own headers cannot be checked");
+    else
+        buffer_printf(
+            &text,
+            "ok: %zu used + %zu free + %zu bookkeeping = %zu bytes, and every field is sound",
+            stats.used_bytes, stats.free_bytes, stats.meta_bytes, mem_heap_capacity(model->heap));
     present(&shell->output, &ANSWER_VIEW, &(struct report){.text = buffer_string(&text)});
     buffer_free(&text);
     return true;

@@ -91,8 +91,8 @@ const struct command PLAY_COMMANDS[] = {
      .usage = "play FILE",
      .summary = "step through a script",
      .details =
-         "Each line is shown, after its #: narration, and Enter (or Right, or Page Down) runs "
-         "it. Left (or Page Up, or b) goes one line back. continue runs the rest; q or Ctrl-C "
+         "Each line is shown, after its #: narration, and Enter (or Space, Right or Page Down) "
+         "runs it. Left (or Page Up) goes one line back. continue runs the rest; q or Ctrl-C "
          "stops.\n"
          "Type any command in between. Enter then goes on from what you did, and Left first "
          "takes that back. Without a terminal the script runs straight through.",

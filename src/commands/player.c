@@ -28,6 +28,7 @@ struct player {
     size_t cue;
     struct rewinder states; /* before each of those cues */
     size_t typed_lines;
+    bool improvised; /* the script went on from a heap that the presenter had changed */
 };
 
 /* The line's commands, without comments. */
@@ -90,6 +91,8 @@ static void run_line(struct player *player, size_t index, bool echoes)
     enum output_form form = shell->output.form;
     bool hidden =
         player->is_lesson && player->lines[index].kind == LINE_CHECK && form == OUTPUT_TEXT;
+    if (hidden && player->improvised)
+        return;
     char *copy = must_strdup(player->lines[index].text);
     player->origin.line = index + 1;
     player->origin.echoes = echoes;
@@ -125,10 +128,17 @@ static void run_typed(struct player *player, char *text)
 {
     struct shell *shell = player->shell;
     struct origin origin = {.line = ++player->typed_lines};
+    /* The narration on the screen belongs to the script's next line, so it is held back. */
+    struct buffer *notes = &shell->session.notes;
+    char *pending =
+        must_strdup(asides_untold(&shell->asides, shell->session.position, buffer_string(notes)));
+    notes->length -= strlen(pending);
     shell_settle(shell);
     shell_enter(shell, &origin, NULL);
     shell_run_line(shell, text);
     shell_leave(shell);
+    buffer_text(notes, pending);
+    free(pending);
     shell->wants_gap = true;
     interrupt_pending = 0;
 }
@@ -219,6 +229,8 @@ static void perform(struct player *player)
             go_back(player);
             continue;
         }
+        player->improvised =
+            player->improvised || (waits && rewinder_differs(&player->states, &shell->session));
         run_line(player, index, !waits);
         waits = waits && move != MOVE_TO_END;
         player->cue_starts[++player->cue] =

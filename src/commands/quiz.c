@@ -124,7 +124,8 @@ const struct command QUIZ_COMMANDS[] = {
      .details =
          "N questions (5, at most 1000) on small random heaps of the present design and fit; your "
          "own "
-         "heap stays. Answer with a number or none; an empty line skips, and q stops. A miss is "
+         "heap stays. Answer with a number or none; an empty line or ? skips, and q stops. A miss "
+         "is "
          "explained. The same seed gives the same questions.\n"
          "Without a terminal, the answers are the next lines of standard input. With no answers "
          "there, the output is a worksheet that ends with its key.",

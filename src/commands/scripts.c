@@ -13,13 +13,40 @@ static bool run_source(struct shell *shell, struct call *call)
     return ran;
 }
 
+static const char HEADING[] = "# Saved by memshell. To rebuild the heap, source this file.";
+
+static bool was_run(const struct journal *journal, const char *path)
+{
+    for (size_t i = 0; i < journal->source_count; i++)
+        if (strcmp(journal_source_name(journal, (uint16_t)i), path) == 0)
+            return true;
+    return false;
+}
+
+/* `play demo.msh` and then `save demo.msh`, at the prompt, would lose most of the demo. */
+static bool spares_handwork(struct shell *shell, const char *path)
+{
+    if (shell->origin->name != NULL || !was_run(&shell->session.journal, path))
+        return true;
+    struct reader reader;
+    char *line;
+    bool is_handwork = reader_open(&reader, path, &shell->error) &&
+                       reader_next(&reader, &line, &shell->error) == READ_LINE &&
+                       strcmp(line, HEADING) != 0;
+    reader_close(&reader);
+    return !is_handwork || fail_with(&shell->error, ERROR_UNSUPPORTED,
+                                     "%.200s is a script of your own, and save keeps only the "
+                                     "steps that change the heap: choose another name",
+                                     path);
+}
+
 static bool write_script(const struct session *session, const char *path, struct error *error)
 {
     enum { CHUNK = 64 << 10 };
     struct replacement file;
     struct buffer text = {0};
     bool written = replacement_open(&file, path, error);
-    buffer_text(&text, "# Saved by memshell. To rebuild the heap, source this file.\n");
+    buffer_printf(&text, "%s\n", HEADING);
     for (size_t i = session->start; i < session->position && written; i++) {
         script_line(&text, &session->journal, i);
         if (text.length >= CHUNK || i + 1 == session->position) {
@@ -37,6 +64,7 @@ static bool run_save(struct shell *shell, struct call *call)
     struct buffer text = {0};
     output_flush(&shell->output); /* the file may be /dev/stdout */
     bool saved = take_path(&call->args, &path) && args_end(&call->args) &&
+                 spares_handwork(shell, path.data) &&
                  write_script(&shell->session, path.data, &shell->error);
     if (saved) {
         buffer_printf(&text, "saved to %s", path.data);
@@ -85,8 +113,9 @@ const struct command SCRIPT_COMMANDS[] = {
      .details =
          "It holds the work since the heap was started, with its narration, and restores the "
          "fit, the merging switch and the random state. The old file stays whole until the "
-         "new one is complete.",
-     .example = "save demo.msh",
+         "new one is complete. At the prompt, it will not replace a script of your own that you "
+         "have run.",
+     .example = "save heap.msh",
      .json = "path",
      .topic = TOPIC_SHELL,
      .completion = COMPLETE_FILE,

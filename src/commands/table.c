@@ -3,12 +3,14 @@
 
 #include "base/text.h"
 
+#include <strings.h>
+
 /* The commands of long scripts come first, since a look-up goes through in order. */
 static const struct command *const GROUPS[] = {
-    BLOCK_COMMANDS,   HEAP_COMMANDS,    LOOK_COMMANDS,    EXPLAIN_COMMANDS, BYTE_COMMANDS,
-    HISTORY_COMMANDS, COMPARE_COMMANDS, PLAY_COMMANDS,    QUIZ_COMMANDS,    EXPECT_COMMANDS,
-    EXPORT_COMMANDS,  OSTEP_COMMANDS,   PROGRAM_COMMANDS, TRACE_COMMANDS,   ALLOCATOR_COMMANDS,
-    SCRIPT_COMMANDS,  HELP_COMMANDS,
+    BLOCK_COMMANDS,     RANDOM_COMMANDS,  HEAP_COMMANDS,    LOOK_COMMANDS,    EXPLAIN_COMMANDS,
+    BYTE_COMMANDS,      HISTORY_COMMANDS, COMPARE_COMMANDS, PLAY_COMMANDS,    QUIZ_COMMANDS,
+    EXPECT_COMMANDS,    EXPORT_COMMANDS,  OSTEP_COMMANDS,   PROGRAM_COMMANDS, TRACE_COMMANDS,
+    ALLOCATOR_COMMANDS, SCRIPT_COMMANDS,  HELP_COMMANDS,
 };
 
 const struct command *command_at(size_t index)
@@ -37,12 +39,27 @@ const struct command *command_find(const char *name, size_t length)
     return NULL;
 }
 
+/* What is meant by words that no spelling brings near to a command. */
+static const char *meaning_of(const char *word)
+{
+    static const char *const MEANINGS[][2] = {{"first", "fit first"}, {"next", "fit next"},
+                                              {"best", "fit best"},   {"worst", "fit worst"},
+                                              {"malloc.py", "ostep"}, {"./malloc.py", "ostep"},
+                                              {"reset", "init"},      {"clear", "init"}};
+    for (size_t i = 0; i < COUNT_OF(MEANINGS); i++)
+        if (strncasecmp(word, MEANINGS[i][0], strlen(MEANINGS[i][0])) == 0)
+            return MEANINGS[i][1];
+    return NULL;
+}
+
 bool no_such_command(const char *name, struct error *error)
 {
     struct suggestion near = {.typed = name};
     const struct command *row;
     for (size_t i = 0; (row = command_at(i)) != NULL; i++)
         suggestion_offer(&near, row->name);
+    if (meaning_of(name) != NULL)
+        near.best = meaning_of(name);
     if (near.best != NULL)
         return fail_with(error, ERROR_UNKNOWN_COMMAND,
                          "unknown command '%.40s'; did you mean '%s'?", name, near.best);

@@ -134,6 +134,16 @@ static bool set_flags(struct ostep_flags *flags, int count, char **words, struct
     return optind >= count || set_flag(flags, STRAY, words[optind], error);
 }
 
+/* A PDF turns - into an en dash or a minus sign, and -- into an em dash. Each takes three bytes. */
+static char *with_hyphens(char *word)
+{
+    bool is_double = strncmp(word, "—", 3) == 0;
+    if (!is_double && strncmp(word, "–", 3) != 0 && strncmp(word, "−", 3) != 0)
+        return word;
+    word[1] = word[2] = '-';
+    return word + 2 - is_double;
+}
+
 bool ostep_take_flags(struct ostep_flags *flags, struct args *args)
 {
     static char command[] = "ostep";
@@ -149,7 +159,7 @@ bool ostep_take_flags(struct ostep_flags *flags, struct args *args)
     int count = 0;
     words[count++] = command;
     for (; args->left != 0; args->left--)
-        words[count++] = args->next++->text;
+        words[count++] = with_hyphens(args->next++->text);
     bool taken = set_flags(flags, count, words, args->error);
     free(words);
 

@@ -3,6 +3,7 @@
 #include "parse/expression.h"
 #include "parse/words.h"
 
+#include <stdio.h>
 #include <strings.h>
 
 static const struct function {
@@ -60,12 +61,13 @@ static const char *skip_cast(const char *text)
     return *end == ')' && end != text ? after_blanks(end + 1) : text;
 }
 
-static bool take_argument(const char **text, char kind, struct buffer *out, struct error *error)
+static bool take_argument(const char **text, char kind, const struct pointee *pointee,
+                          struct buffer *out, struct error *error)
 {
     buffer_char(out, ' ');
     if (kind == 'n') {
         size_t value;
-        if (!evaluate(text, &value, error))
+        if (!evaluate(text, pointee, &value, error))
             return false;
         buffer_number(out, value);
         return true;
@@ -81,12 +83,12 @@ static bool take_argument(const char **text, char kind, struct buffer *out, stru
     return true;
 }
 
-static bool take_arguments(const char *text, const struct function *function, struct buffer *out,
-                           struct error *error)
+static bool take_arguments(const char *text, const struct function *function,
+                           const struct pointee *pointee, struct buffer *out, struct error *error)
 {
     size_t count = strlen(function->arguments);
     for (size_t i = 0; i < count; i++) {
-        if (!take_argument(&text, function->arguments[i], out, error))
+        if (!take_argument(&text, function->arguments[i], pointee, out, error))
             return false;
         if (*text == ',' && i + 1 == count && is_digit(text[-1]) && is_digit(text[1]))
             return fail_with(error, ERROR_SYNTAX,
@@ -109,6 +111,33 @@ static bool only_declares(const char *statement)
     return starts_type(statement) && *at == '\0' && name != NULL && strchr(statement, '*') != NULL;
 }
 
+static struct pointee pointee_of(const char *statement, const char *name)
+{
+    struct pointee pointee = {0};
+    const char *star = name;
+    while (star != NULL && star != statement && *star != '*')
+        star--;
+    if (star != NULL && star != statement &&
+        snprintf(pointee.type, sizeof pointee.type, "(%.*s)", (int)(star - statement), statement) <
+            (int)sizeof pointee.type)
+        pointee.name = name;
+    return pointee;
+}
+
+/* `strcpy(s, "hi")` and `int main()` are C, but not ours. */
+static bool is_other_call(const char *text, struct error *error)
+{
+    const char *name;
+    const char *end = skip_declarator(text, &name);
+    if (*end != '(' || name == NULL || is_blank(end[-1]) || (name != text && !starts_type(text)))
+        return false;
+    error_set(error, ERROR_UNKNOWN_COMMAND,
+              "of C, only malloc, calloc, realloc and free run here, not %.*s; write and fill "
+              "store bytes",
+              (int)min_size(name_length(name), 40), name);
+    return true;
+}
+
 enum rewrite rewrite_c(const char *statement, struct buffer *out, struct error *error)
 {
     if (only_declares(statement))
@@ -122,6 +151,10 @@ enum rewrite rewrite_c(const char *statement, struct buffer *out, struct error *
     int length = name != NULL ? (int)name_length(name) : 0;
 
     const struct function *function = take_call(&at);
+    if (function == NULL && is_other_call(at, error)) {
+        buffer_text(out, at);
+        return REWRITE_FAILED;
+    }
     if (function == NULL && name == NULL)
         return REWRITE_NONE;
     if (name != NULL)
@@ -132,7 +165,8 @@ enum rewrite rewrite_c(const char *statement, struct buffer *out, struct error *
     }
 
     buffer_text(out, function->command);
-    if (take_arguments(at, function, out, error))
+    struct pointee pointee = pointee_of(statement, name);
+    if (take_arguments(at, function, &pointee, out, error))
         return REWRITE_DONE;
     out->length = 0;
     buffer_text(out, function->command);

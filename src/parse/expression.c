@@ -41,6 +41,7 @@ bool starts_type(const char *text)
 
 struct parser {
     const char *at;
+    const struct pointee *pointee;
     struct error *error;
     size_t depth;
 };
@@ -67,7 +68,7 @@ static bool expected(const struct parser *parser, const char *what)
     return fail_with(parser->error, ERROR_SYNTAX, "expected %s at '%.20s'", what, parser->at);
 }
 
-static bool read_sizeof(struct parser *parser, size_t *size)
+static bool read_type(struct parser *parser, size_t *size)
 {
     if (!accept(parser, "("))
         return expected(parser, "a type in brackets");
@@ -96,6 +97,31 @@ static bool read_sizeof(struct parser *parser, size_t *size)
     return accept(parser, ")") || expected(parser, "')'");
 }
 
+static bool read_sizeof(struct parser *parser, size_t *size)
+{
+    struct parser ahead = *parser;
+    const char *name = parser->pointee->name;
+    bool bracketed = accept(&ahead, "(");
+    if (!accept(&ahead, "*") || name == NULL || name_length(ahead.at) != name_length(name) ||
+        strncmp(ahead.at, name, name_length(name)) != 0)
+        return read_type(parser, size);
+    advance(&ahead, name_length(name));
+    *parser = ahead;
+    ahead.at = parser->pointee->type;
+    return read_type(&ahead, size) &&
+           (!bracketed || accept(parser, ")") || expected(parser, "')'"));
+}
+
+static bool read_strlen(struct parser *parser, size_t *length)
+{
+    if (!accept(parser, "(") || *parser->at != '"')
+        return expected(parser, "a text in quotes");
+    *length = strcspn(++parser->at, "\"\\");
+    advance(parser, *length);
+    return (accept(parser, "\"") && accept(parser, ")")) ||
+           expected(parser, "a text without escapes, and ')'");
+}
+
 static bool read_number(struct parser *parser, size_t *value)
 {
     char text[48];
@@ -121,6 +147,8 @@ static bool read_operand(struct parser *parser, size_t *value)
         return read_number(parser, value);
     if (word_is(parser->at, "sizeof") && accept(parser, "sizeof"))
         return read_sizeof(parser, value);
+    if (word_is(parser->at, "strlen") && accept(parser, "strlen"))
+        return read_strlen(parser, value);
     if (name_length(parser->at) != 0)
         return fail_with(parser->error, ERROR_SYNTAX,
                          "the value of '%.*s' is not known here: write it as a number",
@@ -165,16 +193,18 @@ static bool read_level(struct parser *parser, int level, size_t *value)
     for (;;) {
         char sign = *parser->at;
         size_t right = 0;
-        if (!accept(parser, OPERATORS[level][0]) && !accept(parser, OPERATORS[level][1]))
+        if (OPERATORS[level][0][0] == '*' && accept(parser, "×"))
+            sign = '*';
+        else if (!accept(parser, OPERATORS[level][0]) && !accept(parser, OPERATORS[level][1]))
             return true;
         if (!read_level(parser, level + 1, &right) || !combine(sign, value, right, parser->error))
             return false;
     }
 }
 
-bool evaluate(const char **text, size_t *value, struct error *error)
+bool evaluate(const char **text, const struct pointee *pointee, size_t *value, struct error *error)
 {
-    struct parser parser = {*text + blanks_at(*text), error, 0};
+    struct parser parser = {*text + blanks_at(*text), pointee, error, 0};
     *value = 0;
     bool read = read_level(&parser, 0, value);
     *text = parser.at;

@@ -124,8 +124,10 @@ static bool scale(const char *text, const char *at, uint64_t *value, struct erro
 {
     bool has_point = (*at == '.' || *at == ',') && is_digit(at[1]) && strpbrk(text, "xX") == NULL;
     size_t decimals = has_point ? strspn(at + 1, "0123456789") : 0;
-    int shift = unit_shift(at + has_point + decimals);
-    if (at_thousands(at) && (*at != '.' || shift <= 0))
+    const char *unit = at + has_point + decimals;
+    int shift = unit_shift(unit + blanks_at(unit));
+    /* 1.125K is a fraction, but nobody writes one as 4.000K. */
+    if (at_thousands(at) && (*at != '.' || shift <= 0 || (*value != 0 && at[3] == '0')))
         return ambiguous(text, error);
     if (shift == NOT_A_UNIT)
         return not_a_size(text, error);

@@ -77,7 +77,7 @@ static char *statement_end(char *start)
                 return at;
         } else if (*at != '/') {
             close = closing_quote(at, apart);
-        } else if (apart && at[1] == '/') {
+        } else if (at[1] == '/' && (apart || is_blank(at[2]))) {
             return at;
         } else if (apart && at[1] == '*' && (close = strstr(at + 2, "*/")) != NULL) {
             memset(at, ' ', (size_t)(++close - at) + 1);

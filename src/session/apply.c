@@ -28,7 +28,7 @@ static void bind_name(struct model *model, text_id name, block_id id, struct eff
         return;
     block_id former = index_put(&model->by_name, name, id);
     note_id(model, CHANGED_NAME, name, former);
-    if (former != NO_BLOCK && former != NULL_BLOCK && former != id &&
+    if (former != NO_BLOCK && former < STALE && former != id &&
         model_block(model, former)->name == name) {
         edit_block(model, former)->name = 0;
         effect->leaked = block_is_live(model_block(model, former)) ? former : NO_BLOCK;
@@ -47,8 +47,6 @@ static void settle(struct model *model, const struct op *op, size_t address, str
         place_block(model, effect->id, address);
         edit_block(model, effect->id)->requested = op_request(op);
     }
-    if (!effect->no_room || op->kind != OP_REALLOC)
-        bind_name(model, op->text, effect->id, effect);
 }
 
 static void allocate(struct model *model, const struct op *op, size_t index, struct effect *effect)
@@ -65,6 +63,20 @@ static void allocate(struct model *model, const struct op *op, size_t index, str
     if (op->fit != FIT_OWN)
         mem_heap_set_fit(model->heap, fit_function(model->tally.settings.fit));
     settle(model, op, address, effect);
+    bind_name(model, op->text, effect->id, effect);
+}
+
+/* As in C, but a failure does not take away a name that the block has: see describe_realloc. */
+static void name_reallocated(struct model *model, const struct op *op, bool moved,
+                             struct effect *effect)
+{
+    text_id before = model_block(model, op->block)->name;
+    if (moved && before != 0)
+        note_id(model, CHANGED_NAME, before, index_put(&model->by_name, before, op->block + STALE));
+    if (!effect->no_room)
+        bind_name(model, op->text, op->block, effect);
+    else if (index_get(&model->by_name, op->text) != op->block)
+        bind_name(model, op->text, NULL_BLOCK, effect);
 }
 
 static void reallocate(struct model *model, const struct op *op, struct effect *effect)
@@ -79,6 +91,10 @@ static void reallocate(struct model *model, const struct op *op, struct effect *
     if (address != MEM_NONE)
         effect->old = mem_heap_block_of(model->heap, address);
     settle(model, op, mem_heap_realloc_offset(model->heap, address, op_request(op)), effect);
+    if (op->text != 0)
+        name_reallocated(model, op,
+                         address != MEM_NONE && model_block(model, op->block)->address != address,
+                         effect);
 }
 
 static void release(struct model *model, block_id id, size_t index, struct effect *effect)
@@ -104,7 +120,7 @@ static void release_set(struct model *model, enum block_set set, size_t index,
     size_t count = model->tally.live_count;
     block_id *ids = model_live_in_order(model);
     for (size_t i = 0; i < count; i++)
-        if (set == SET_ALL || (ids[i] % 2 == 0) == (set == SET_EVEN))
+        if (set_holds(set, ids[i]))
             release(model, ids[i], index, effect);
     free(ids);
 }
@@ -146,6 +162,8 @@ static void perform(struct model *model, const struct op *op, size_t index, stru
         break;
     case OP_COMPACT:
         mem_heap_compact(model->heap, follow_move, &(struct compaction){model, effect});
+        if (model->tally.compacted == 0 && effect->count != 0)
+            model->tally.compacted = index;
         break;
     case OP_WRITE:
     case OP_FILL:

@@ -15,6 +15,9 @@ typedef uint32_t block_id;
 #define NO_BLOCK ((block_id)0)
 #define NULL_BLOCK ((block_id)UINT32_MAX) /* what a name holds after `p = NULL` */
 
+/* Added to what a name holds, once `q = realloc(p, ...)` has moved the block from under it. */
+#define STALE ((block_id)1 << 31)
+
 /* Bytes kept in the journal; 0 for none. */
 typedef uint32_t text_id;
 
@@ -43,6 +46,11 @@ enum op_kind {
 };
 
 enum block_set { SET_ALL, SET_EVEN, SET_ODD };
+
+static inline bool set_holds(enum block_set set, block_id id)
+{
+    return set == SET_ALL || (id % 2 == 0) == (set == SET_EVEN);
+}
 
 struct fill {
     uint64_t count;

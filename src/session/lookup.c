@@ -76,6 +76,11 @@ static bool by_name(const struct session *session, const char *name, block_id *i
     *id = index_get(&model->by_name, journal_find(&session->journal, name));
     if (*id == NO_BLOCK && is_null(name))
         *id = NULL_BLOCK;
+    if (*id >= STALE && *id != NULL_BLOCK)
+        return fail_with(error, ERROR_INVALID_POINTER,
+                         "%.40s is stale: realloc moved #%" PRIu32
+                         ", and gave its new address to another name",
+                         name, *id - STALE);
     if (*id != NO_BLOCK)
         return true;
 

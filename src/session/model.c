@@ -125,9 +125,5 @@ struct mem_block model_extent(struct model *model, block_id id)
 
 size_t model_hole_at(const struct model *model, size_t offset)
 {
-    const struct setup *setup = &model->setup;
-    for (size_t i = 0, start = 0; i < setup->hole_count; start += setup->holes[i++] + setup->wall)
-        if (offset >= start && offset - start < setup->holes[i])
-            return i + 1;
-    return 0;
+    return model->tally.compacted == 0 ? setup_hole_at(&model->setup, offset) : 0;
 }

@@ -33,6 +33,7 @@ struct tally {
     size_t live_count;
     size_t failed;      /* requests that found no room */
     size_t last_result; /* the address that the last request got */
+    size_t compacted;   /* the index of the first operation that moved blocks together, or 0 */
     bool faulted;       /* a driver's allocator has done something wrong */
 };
 
@@ -121,7 +122,7 @@ const struct layout *model_layout(struct model *model);
 /* A live block's place in the heap. Safe on a damaged heap. */
 struct mem_block model_extent(struct model *model, block_id id);
 
-/* Which of the setup's holes, from 1, an offset lies in; 0 if none. */
+/* As setup_hole_at, until compaction has made the holes one. */
 size_t model_hole_at(const struct model *model, size_t offset);
 
 #endif

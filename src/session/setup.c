@@ -79,3 +79,11 @@ bool setup_check(const struct setup *setup, struct error *error)
                          design->needs_memory ? " (design ideal takes more)" : "");
     return true;
 }
+
+size_t setup_hole_at(const struct setup *setup, size_t offset)
+{
+    for (size_t i = 0, start = 0; i < setup->hole_count; start += setup->holes[i++] + setup->wall)
+        if (offset >= start && offset - start < setup->holes[i])
+            return i + 1;
+    return 0;
+}

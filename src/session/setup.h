@@ -60,6 +60,9 @@ struct setup {
 /* A 4096-byte heap of the default design. */
 struct setup setup_default(void);
 
+/* Which of the holes, from 1, an offset lies in; 0 if none. */
+size_t setup_hole_at(const struct setup *setup, size_t offset);
+
 /* Whether the size suits the design; a `limit` error says what would. */
 bool setup_check(const struct setup *setup, struct error *error);
 

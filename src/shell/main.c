@@ -103,6 +103,15 @@ static bool answer_question(struct shell *shell, struct options *options)
     return options->version || options->help;
 }
 
+/* Results that are still waiting must not be lost if memory runs out, and ends the program. */
+static struct output *unfinished;
+
+static void flush_unfinished(void)
+{
+    if (unfinished != NULL)
+        output_flush(unfinished);
+}
+
 int main(int argc, char **argv)
 {
     (void)setlocale(LC_CTYPE, "");
@@ -116,6 +125,8 @@ int main(int argc, char **argv)
                 : options.quiet ? OUTPUT_QUIET
                                 : OUTPUT_TEXT,
                 &options.look, STDOUT_FILENO, STDERR_FILENO);
+    unfinished = &shell->output;
+    (void)atexit(flush_unfinished);
     shell->safe = options.safe;
     shell->bail = options.bail;
     if (isatty(STDIN_FILENO))
@@ -130,6 +141,7 @@ int main(int argc, char **argv)
     if (interrupted())
         shell->status = STATUS_INTERRUPTED;
 
+    unfinished = NULL;
     int status = shell_close(shell);
     options_free(&options);
     free(shell);

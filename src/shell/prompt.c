@@ -54,6 +54,19 @@ static int on_right(int count, int key)
     return is_stepping() ? end_input(INPUT_LINE) : rl_forward_char(count, key);
 }
 
+static int on_space(int count, int key)
+{
+    bool is_pasted = prompt.pasted.length != 0;
+    return is_stepping() && !is_pasted ? end_input(INPUT_LINE) : rl_insert(count, key);
+}
+
+/* A presenter's remote sends F5, of which Readline would type the end. */
+static int on_f5(int count, int key)
+{
+    (void)count, (void)key;
+    return 0;
+}
+
 static int on_page_up(int count, int key)
 {
     return is_stepping() ? end_input(INPUT_BACK) : rl_history_search_backward(count, key);
@@ -137,6 +150,8 @@ static void bind_keys(Keymap keymap)
     rebind(keymap, "\033OD", rl_backward_char, on_left);
     rebind(keymap, "\033[C", rl_forward_char, on_right);
     rebind(keymap, "\033OC", rl_forward_char, on_right);
+    rebind(keymap, " ", rl_insert, on_space);
+    rebind(keymap, "\033[15~", NULL, on_f5);
     rebind(keymap, "\033[5~", rl_history_search_backward, on_page_up);
     rebind(keymap, "\033[6~", rl_history_search_forward, on_page_down);
 }

@@ -47,7 +47,8 @@ static bool fail_unknown(const struct allocator *allocator, struct error *error)
     }
     error_set(error, ERROR_UNSUPPORTED,
               "no known interface%s. Define, and not as static: mem_init, mem_alloc and mem_free; "
-              "or mm_init, mm_malloc and mm_free, as in CS:APP; or my_malloc and my_free",
+              "or mm_init, mm_malloc and mm_free, as in CS:APP; or my_malloc and my_free, on a "
+              "static array",
               buffer_string(&hint));
     buffer_free(&hint);
     return false;

@@ -31,6 +31,15 @@ unsigned percent(double share)
     return rounded == 0 && share > 0 ? 1 : rounded == 100 && share < 1 ? 99 : rounded;
 }
 
+struct amount share_text(double share)
+{
+    bool is_near_end = percent(share) != (unsigned)(share * 100 + 0.5);
+    struct amount written = {.text = {share < 0.5 ? '<' : '>'}, .length = is_near_end};
+    written.length += write_decimal(written.text + written.length, percent(share));
+    memcpy(written.text + written.length++, "%", sizeof "%");
+    return written;
+}
+
 const char *state_name(enum mem_state state)
 {
     static const char *const NAMES[] = {

@@ -31,6 +31,9 @@ struct amount in_bytes(const struct layout *layout, size_t bytes);
  */
 unsigned percent(double share);
 
+/* The same in words: "7%", and "<1%" or ">99%" where rounding would give 0 or 100. */
+struct amount share_text(double share);
+
 struct label {
     char text[DECIMAL_SIZE + NAME_LIMIT + 8];
     size_t length;

@@ -60,10 +60,13 @@ static void draw_bars(struct canvas *canvas, const struct contest *contest)
     }
 }
 
-static void add_place(struct buffer *out, const struct contest *contest, size_t index,
-                      size_t address)
+static void add_place(struct buffer *out, const struct contest *contest,
+                      const struct placing *placing, size_t index)
 {
-    size_t hole = model_hole_at(&contest->entrants[index], address);
+    const struct model *model = &contest->entrants[index];
+    size_t address = placing->addresses[index];
+    bool had_holes = model->tally.compacted == 0 || placing->op < model->tally.compacted;
+    size_t hole = had_holes ? setup_hole_at(&model->setup, address) : 0;
     if (address == MEM_NONE)
         buffer_text(out, is_exam(contest) ? "must wait" : "no room");
     else if (hole != 0)
@@ -89,7 +92,7 @@ static void draw_placings(struct canvas *canvas, const struct contest *contest)
                    amount(layout_of(contest, 0), op_request(op)).text);
         for (size_t i = 0; i < contest->count; i++) {
             cell.length = 0;
-            add_place(&cell, contest, i, placing->addresses[i]);
+            add_place(&cell, contest, placing, i);
             table_cell_in(&table, placing->addresses[i] == MEM_NONE ? INK_CHANGED : INK_PLAIN,
                           buffer_string(&cell));
         }
@@ -127,7 +130,7 @@ static void draw_figures(struct canvas *canvas, const struct contest *contest)
         if (is_exam(contest))
             table_cell_in(&table, INK_PLAIN, "");
         else
-            table_cell(&table, "%u%%", percent(fragmentation(&layout->stats)));
+            table_cell_in(&table, INK_PLAIN, share_text(fragmentation(&layout->stats)).text);
         table_cell(&table, "%" PRIu64, mem_heap_examined(model->heap));
         if (is_exam(contest))
             add_holes_left(&table, layout);
@@ -153,7 +156,7 @@ static void say_parting(struct canvas *canvas, const struct contest *contest)
         add_step(&text, contest, contest->parting.op);
     for (size_t i = 0; i < contest->count && contest->parting.op != 0; i++) {
         buffer_printf(&text, "%s%s → ", i != 0 ? ", " : "", entrant_name(contest, i));
-        add_place(&text, contest, i, contest->parting.addresses[i]);
+        add_place(&text, contest, &contest->parting, i);
     }
     say(canvas, "%s", buffer_string(&text));
 

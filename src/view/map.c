@@ -126,8 +126,7 @@ static void describe_free_space(struct buffer *out, const struct layout *layout)
     buffer_text(out, " blocks, largest ");
     add_amount(out, layout, stats->largest_free);
     buffer_text(out, ", fragmentation ");
-    buffer_number(out, percent(fragmentation(stats)));
-    buffer_char(out, '%');
+    buffer_text(out, share_text(fragmentation(stats)).text);
 }
 
 /* As much of the free list as fits on a line. Returns the columns used. */

@@ -10,7 +10,7 @@ static void add_question(struct buffer *out, const struct question *question)
 {
     if (question->op.kind == OP_FREE)
         buffer_printf(out,
-                      "After free %" PRIu32 ", how large is the free block that holds its bytes?",
+                      "After free #%" PRIu32 ", how large is the free block that holds its bytes?",
                       question->op.block);
     else
         buffer_printf(out,
@@ -23,7 +23,10 @@ static void say_costs(struct canvas *canvas, const struct question *question)
     const struct model *model = &question->model;
     struct mem_geometry cost = mem_config_geometry(&model->setup.config);
     struct buffer text = {0};
-    buffer_printf(&text, "A block's size includes its header of %zu", cost.header);
+    if (cost.header == 0)
+        buffer_text(&text, "A block has no header");
+    else
+        buffer_printf(&text, "A block's size includes its header of %zu", cost.header);
     if (cost.footer != 0)
         buffer_printf(&text, " and footer of %zu", cost.footer);
     buffer_printf(&text, "; alignment %zu.", cost.align);

@@ -112,6 +112,9 @@ static void say_smallest(struct canvas *canvas, const struct replay *row)
     else
         say(canvas, "the smallest found in %zu runs; no heap below %zu can do", row->runs,
             row->lower_bound);
+    if (row->config.design->is_tree || !row->config.design->needs_memory)
+        say_in(canvas, INK_DIM, "%s also keeps records outside the heap, which are not counted",
+               row->config.design->name);
 }
 
 /* The length of the folder that all the traces lie in, which the table need not repeat. */
@@ -147,7 +150,7 @@ static void add_row(struct table *table, const struct ranking *ranking, const st
     table_cell(table, "%zu", row->peak_live);
     table_cell(table, "%" PRIu64, row->examined);
     if (!ranking->smallest) {
-        table_cell(table, "%u%%", percent(row->fragmentation));
+        table_cell_in(table, INK_PLAIN, share_text(row->fragmentation).text);
         table_cell(table, "%s", duration(row->seconds).text);
     }
 }

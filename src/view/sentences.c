@@ -116,6 +116,12 @@ static void describe_realloc(const struct sentence *s)
     if (s->effect->no_room) {
         add(s, ", which stays as it was: ");
         add_no_room(s, op_request(s->op));
+        if (s->op->text != 0)
+            buffer_printf(s->out,
+                          index_get(&s->model->by_name, s->op->text) == s->effect->id
+                              ? "; in C, %s would now be NULL, and the block lost"
+                              : "; %s is now NULL",
+                          journal_text(s->model->journal, s->op->text));
         return;
     }
     if (moved) {

@@ -35,7 +35,7 @@ static void add_share(struct table *table, const struct layout *layout, const ch
 {
     table_cell_in(table, INK_PLAIN, what);
     table_cell_in(table, INK_PLAIN, amount(layout, bytes).text);
-    table_cell(table, "%u%%", percent((double)bytes / (double)layout->size));
+    table_cell_in(table, INK_PLAIN, share_text((double)bytes / (double)layout->size).text);
 }
 
 static void stats_text(struct canvas *canvas, const void *result)
@@ -61,12 +61,15 @@ static void stats_text(struct canvas *canvas, const void *result)
     add_share(&table, layout, "free", stats->free_bytes);
     table_print(canvas, &table);
 
-    say(canvas, "%zu used block%s and %zu free; largest free %s, fragmentation %u%%",
+    say(canvas, "%zu used block%s and %zu free; largest free %s, fragmentation %s",
         stats->used_blocks, plural(stats->used_blocks), stats->free_blocks,
-        amount(layout, stats->largest_free).text, percent(fragmentation(stats)));
+        amount(layout, stats->largest_free).text, share_text(fragmentation(stats)).text);
     say(canvas, "%zu allocation%s so far; %zu request%s found no room; blocks examined: %" PRIu64,
         model->tally.block_count, plural(model->tally.block_count), model->tally.failed,
         plural(model->tally.failed), mem_heap_examined(model->heap));
+    if (model->setup.driver.context != NULL)
+        say_in(canvas, INK_DIM,
+               "your allocator's headers and searches cannot be seen, so they count as 0 here");
 }
 
 static void stats_json(struct json *json, const void *result)

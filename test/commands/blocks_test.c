@@ -93,6 +93,31 @@ TEST(a_block_keeps_its_number_name_and_data_when_it_moves)
     assert_fails("alloc 8; free 1; realloc 1 16", "use-after-free", "#1 was freed");
 }
 
+TEST(realloc_to_another_name_works_as_in_c)
+{
+    assert_runs("p = malloc(8); a8; q = realloc(p, 99); free(p); expect error invalid-pointer\n"
+                "free(q); undo 2; free(p); p = malloc(8); q = realloc(p, 4); free(p)");
+    assert_runs("p = malloc(8); a8; p = realloc(p, 99); free(p)");
+    assert_runs("p = malloc(8); q = realloc(p, 9000); expect null q; free(q); free(p)");
+    assert_contains(json_of("q = malloc(8); p = malloc(8); q = realloc(p, 9000)"), "\"leaked\":1");
+    assert_contains(text_of("p = malloc(8); p = realloc(p, 9000); free(p)"), "in C, p");
+}
+
+TEST(many_blocks_are_freed_as_few_are)
+{
+    const char *scene = "init 1M; random alloc 3000 8..8; free 1; free odd";
+    assert_contains(json_of(scene), "\"freed\":1499");
+    assert_contains(text_of(format_text("%s; undo", scene)), "undid free odd");
+    assert_runs(format_text("%s; expect used-blocks 1500; free all; expect free-blocks 1", scene));
+}
+
+TEST(a_share_near_0_or_100_says_so)
+{
+    const char *text = text_of("init 1G; alloc 1; alloc 1; free 1; stats");
+    assert_contains(text, "fragmentation <1%");
+    assert_contains(text, " >99%");
+}
+
 TEST(size_tells_the_usable_bytes)
 {
     assert_contains(json_of("alloc 100; size #1"), "\"requested\":100,\"usable\":104");
@@ -108,7 +133,7 @@ TEST(reusing_a_live_name_is_a_leak)
     assert_runs("p = malloc(8); q = p; free(q); free(p); expect error double-free\n"
                 "p = NULL; free(p); p = realloc(p, 8); expect address p 24");
     assert_fails("all = alloc 8", "syntax", "cannot be a name");
-    assert_fails("p = 8", "syntax", "write p = alloc 8");
+    assert_fails("p = 8", "syntax", "there are no variables");
     assert_fails("p = show", "syntax", "makes no block");
 }
 
@@ -177,6 +202,10 @@ TEST(mistyped_commands_get_help)
 {
     assert_fails("aloc 8", "unknown-command", "did you mean 'alloc'?");
     assert_fails("zzzzzz", "unknown-command", "help lists them");
+    assert_fails("best-fit", "unknown-command", "did you mean 'fit best'?");
+    assert_fails("(a) malloc(3)", "unknown-command", "'(a)'");
+    assert_fails("design buddy 1M", "syntax", "write size=1M");
+    assert_fails("holes 10 20; design freelist", "limit", "size=SIZE");
     assert_fails("fit bets", "syntax", "did you mean 'best'?");
     assert_fails("show fre", "syntax", "did you mean 'free'?");
     assert_fails("alloc", "syntax", "alloc needs a size");
@@ -196,6 +225,9 @@ int main(void)
         cmocka_unit_test(an_error_in_a_list_frees_none_of_it),
         cmocka_unit_test(even_and_odd_go_by_number),
         cmocka_unit_test(a_block_keeps_its_number_name_and_data_when_it_moves),
+        cmocka_unit_test(realloc_to_another_name_works_as_in_c),
+        cmocka_unit_test(many_blocks_are_freed_as_few_are),
+        cmocka_unit_test(a_share_near_0_or_100_says_so),
         cmocka_unit_test(size_tells_the_usable_bytes),
         cmocka_unit_test(reusing_a_live_name_is_a_leak),
         cmocka_unit_test(a_chosen_fit_outlives_the_design),

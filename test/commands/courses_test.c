@@ -24,7 +24,23 @@ TEST(holes_may_be_listed_as_a_sentence)
     assert_runs("holes 300 KB, 600 KB, and 350 KB; expect free-blocks 3; expect free 1250K");
     assert_runs("holes 10 20; a10; free 1; expect free-blocks 2");
     assert_fails("holes 1,000 20", "syntax", "ambiguous");
+    assert_fails("holes 100,50K", "syntax", "put a space");
+    assert_fails("holes 100,5,200", "syntax", "put a space");
+    assert_fails("holes 100, 500, 600 KB", "syntax", "give each its unit");
+    assert_runs("holes 1,5K 1,5 K 100 8 bytes; expect free 3180");
     assert_fails("holes 0", "syntax", "at least 1 byte");
+}
+
+TEST(compaction_ends_the_holes_names)
+{
+    const char *work = "holes 20 10 30; alloc 25; compact; alloc 35";
+    assert_lacks(json_of(work), "hole");
+    assert_contains(text_of(format_text("%s; compare", work)), "25       hole 3");
+}
+
+TEST(dashes_from_a_pdf_are_hyphens_to_ostep)
+{
+    assert_string_equal(json_of("ostep –n 2 −p WORST —compute"), json_of("ostep -n 2 -p WORST -c"));
 }
 
 TEST(the_contiguous_allocation_project_runs)
@@ -39,7 +55,8 @@ TEST(the_contiguous_allocation_project_runs)
 
 TEST(a_c_exercise_runs)
 {
-    assert_runs("int *p1, *p2;\np1 = malloc(4 * sizeof(int)); // 16 bytes\n"
+    assert_runs("/* Exercise 2; see\n * the book\n   for more */\nint *p1, *p2;\np1 = malloc(4 * "
+                "sizeof(int)); // 16 bytes\n"
                 "char *s = (char *) malloc(10);\nfree(p1);\np2 = my_malloc(8);\n"
                 "expect address p2 24; expect address s 48");
 }
@@ -85,7 +102,8 @@ TEST(each_way_of_saving_gives_the_clean_files_result)
 
 TEST(a_title_gets_one_error_and_the_rest_runs)
 {
-    struct outcome run = run_memshell(ARGS("-q"), "Exercise 3 (first fit)\nalloc 8\nsize 1\n");
+    struct outcome run =
+        run_memshell(ARGS("-q"), "Exercise 3: first fit; then (best)\nalloc 8\nsize 1\n");
     assert_int_equal(count_of(run.err, "\n"), 1);
     assert_contains(run.out, "#1 has 8 usable bytes");
 }
@@ -108,6 +126,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_exam_question_gets_the_books_answer),
         cmocka_unit_test(holes_may_be_listed_as_a_sentence),
+        cmocka_unit_test(compaction_ends_the_holes_names),
+        cmocka_unit_test(dashes_from_a_pdf_are_hyphens_to_ostep),
         cmocka_unit_test(the_contiguous_allocation_project_runs),
         cmocka_unit_test(a_c_exercise_runs),
         cmocka_unit_test(the_grenoble_scripts_run_unchanged),

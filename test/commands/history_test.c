@@ -57,7 +57,9 @@ TEST(a_saved_script_rebuilds_the_heap_in_any_shell)
 TEST(a_failed_save_is_reported_and_leaves_the_old_file)
 {
     const char *path = scratch_file("old.msh", "precious\n");
-    const char *script = format_text("ulimit -f 1; exec \"$0\" -q -c 'random 900; save %s'", path);
+    /* The limit would cut a coverage build's files short too, so they are turned away. */
+    const char *script =
+        format_text("ulimit -f 1; GCOV_PREFIX=/dev/null \"$0\" -q -c 'random 900; save %s'", path);
     struct outcome run = run_program(ARGS("sh", "-c", script, memshell_path()), NULL);
     assert_int_equal(run.status, 1);
     assert_contains(run.err, "File too large");

@@ -69,6 +69,7 @@ TEST(memory_that_runs_out_is_an_error_like_any_other)
         run_program(ARGS("sh", "-c", "ulimit -v 100000; exec \"$0\" -q", memshell_path()), script);
     assert_contains(line_of(run.err, 1), "cannot make a heap of 1073741824 bytes");
     assert_contains(line_of(run.err, 2), "out of memory for");
+    assert_contains(line_of(run.err, 2), "what was done so far stays");
     assert_int_equal(run.status, 1);
 }
 

@@ -55,7 +55,7 @@ use_program() {
     local memshell=$1/bin/memshell
     prints 'memshell> ' at_the_prompt "$memshell"
     prints 3968 at_the_prompt "$memshell"
-    prints 'lesson' "$memshell" lesson 1 </dev/null
+    prints 'Headers and alignment' "$memshell" lesson 1 </dev/null
     prints user.c "$memshell" run -- ls
     prints peak "$memshell" run -- ls
     prints '"kind":"overlap"' finds_a_fault "$memshell"

@@ -10,18 +10,21 @@ SCRIPTS = $(filter $(ONLY),.ci/run $(shell find src test -name '*.sh' -o -name '
 STRICT_WARNINGS = $(WARNINGS) -Wformat=2 -Wstrict-prototypes -Wundef -Wvla -Wwrite-strings -Werror
 LINT_FLAGS = $(ALL_CPPFLAGS) -Itest -std=c11
 
-.PHONY: lint lint-all lint-format lint-scripts
+.PHONY: lint lint-all lint-format lint-scripts lint-layers
 lint:
 	@$(NEEDS) compiler readline cmocka clang clang-format clang-tidy shellcheck
 	+@$(SUBMAKE) -k lint-all
 
-lint-all: lint-format lint-scripts $(ANALYSED:%.c=$(BUILD)/lint/%.ok)
+lint-all: lint-format lint-scripts lint-layers $(ANALYSED:%.c=$(BUILD)/lint/%.ok)
 
 lint-format:
 	$(if $(FORMATTED),clang-format --dry-run --Werror $(FORMATTED))
 
 lint-scripts:
 	$(if $(SCRIPTS),shellcheck $(SCRIPTS))
+
+lint-layers:
+	test/lint/layers.sh
 
 # The warnings that need gcc's optimiser come from the real build, to which CI adds -Werror.
 $(BUILD)/lint/%.ok: %.c .clang-tidy

@@ -36,6 +36,8 @@ TEST(sizes_are_read_in_every_spelling)
         {"1G", 1073741824},
         {"100bytes", 100},
         {"100o", 100},
+        {"4 KB", 4096},
+        {"0.250K", 256},
         {"18446744073709551615", SIZE_MAX},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
@@ -52,6 +54,7 @@ TEST(what_is_no_size_is_refused_with_advice)
         {"4,096", ERROR_SYNTAX, "write 4096"},
         {"4.096", ERROR_SYNTAX, "ambiguous"},
         {"1,500K", ERROR_SYNTAX, "ambiguous"},
+        {"4.000K", ERROR_SYNTAX, "ambiguous"},
         {"1'000'000", ERROR_SYNTAX, "write 1000000"},
         {"-5", ERROR_SYNTAX, "negative"},
         {"1.5", ERROR_SYNTAX, "write 1 or 2"},
@@ -100,18 +103,27 @@ TEST(a_count_takes_no_unit_or_sign)
 TEST(c_expressions_have_their_64_bit_values)
 {
     static const struct reading CASES[] = {
-        {"4 * sizeof(int)", 16},  {"sizeof(char *)", 8},
-        {"sizeof(unsigned)", 4},  {"sizeof(long double)", 16},
-        {"sizeof(short int)", 2}, {"sizeof(struct node *)", 8},
-        {"2 + 3 * 4", 14},        {"(2 + 3) * 4", 20},
-        {"10 - 4 - 3", 3},        {"100 / 8", 12},
-        {"1 << 3 + 1", 16},       {"64UL", 64},
+        {"4 * sizeof(int)", 16},
+        {"sizeof(char *)", 8},
+        {"sizeof(unsigned)", 4},
+        {"sizeof(long double)", 16},
+        {"sizeof(short int)", 2},
+        {"sizeof(struct node *)", 8},
+        {"2 + 3 * 4", 14},
+        {"(2 + 3) * 4", 20},
+        {"10 - 4 - 3", 3},
+        {"100 / 8", 12},
+        {"1 << 3 + 1", 16},
+        {"64UL", 64},
+        {"2 × 8", 16},
+        {"strlen(\"a b \") + 1", 5},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         const char *at = CASES[i].text;
         size_t value = 0;
         struct error error;
-        if (!evaluate(&at, &value, &error) || *at != '\0' || value != CASES[i].value)
+        if (!evaluate(&at, &(struct pointee){0}, &value, &error) || *at != '\0' ||
+            value != CASES[i].value)
             fail_msg("%s came to %zu", CASES[i].text, value);
     }
 }
@@ -121,6 +133,8 @@ TEST(an_expression_is_never_guessed)
     static const struct refusal CASES[] = {
         {"sizeof(struct node)", ERROR_SYNTAX, "'struct node' is not known"},
         {"sizeof int", ERROR_SYNTAX, "in brackets"},
+        {"sizeof(*p)", ERROR_SYNTAX, "'*p' is not known"},
+        {"strlen(s)", ERROR_SYNTAX, "in quotes"},
         {"n * 4", ERROR_SYNTAX, "'n' is not known"},
         {"1 / 0", ERROR_SYNTAX, "divides by zero"},
         {"1 - 2", ERROR_SYNTAX, "negative"},
@@ -133,7 +147,7 @@ TEST(an_expression_is_never_guessed)
         const char *at = CASES[i].text;
         size_t value;
         struct error error;
-        assert_false(evaluate(&at, &value, &error));
+        assert_false(evaluate(&at, &(struct pointee){0}, &value, &error));
         assert_contains(error.message, CASES[i].advice);
         assert_int_equal(error.code, CASES[i].code);
     }

@@ -61,6 +61,7 @@ TEST(c_comments_are_dropped_but_paths_are_not)
 {
     assert_string_equal(statements("free(p); // done; really"), "free(p)|");
     assert_string_equal(statements("/* a; b */ show"), "show|");
+    assert_string_equal(statements("alloc 8// c"), "alloc 8|");
     assert_string_equal(statements("source a//b"), "source a//b|");
 }
 
@@ -115,6 +116,8 @@ TEST(other_courses_commands_become_ours)
         {"v = calloc(3, sizeof(double))", "v|=|calloc|3|8|"},
         {"p = realloc(p, 64)", "p|=|realloc|p|64|"},
         {"mem_free((void *) p)", "free|p|"},
+        {"int *p = malloc(10 * sizeof *p)", "p|=|alloc|40|"},
+        {"char **v = calloc(2, sizeof(*v))", "v|=|calloc|2|8|"},
         {"mem_alloc(8)", "alloc|8|"},
         {"int *p, *q", ""},
         {"and so on", "(none)|"},
@@ -129,6 +132,9 @@ TEST(a_broken_call_says_what_is_wrong)
     assert_contains(rewritten("calloc(4)"), "takes|2|arguments");
     assert_contains(rewritten("free(p + 1)"), "not|the|address");
     assert_contains(rewritten("free(p) now"), "follows");
+    assert_contains(rewritten("struct node *n = malloc(sizeof *n)"), "node");
+    assert_contains(rewritten("t = strdup(s)"), "not|strdup");
+    assert_contains(rewritten("int main() {"), "not|main");
     assert_contains(rewritten("RQ P0"), "needs|a|name|and|a|size");
 }
 

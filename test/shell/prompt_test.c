@@ -85,6 +85,9 @@ TEST(ctrl_c_drops_the_line_or_stops_a_long_command)
     await(&terminal, "going");
     assert_lacks(converse(&terminal, CTRL_C, "^C"), "never");
     converse(&terminal, "check\r", "= 1073741824 bytes");
+    type(&terminal, "design twolists; random alloc 300000; echo \"go\"ing; free odd\r");
+    await(&terminal, "going");
+    converse(&terminal, CTRL_C, "^C");
     assert_int_equal(terminal_close(&terminal), 0);
 }
 
@@ -128,7 +131,7 @@ TEST(a_demo_steps_forward_back_and_aside)
     assert_lacks(shown, "allocated");
 
     static const char *const MOVES[][3] = {
-        {"\r", "allocated #1", "[2/4] "},
+        {"\033[15~ ", "allocated #1", "[2/4] "},
         {"\r", "#2: 16 bytes", "[3/4] "},
         {LEFT, "one step back", "[2/4] "},
         {"alloc 99\r", "#2: 99 bytes", "[2/4] "},
@@ -143,6 +146,27 @@ TEST(a_demo_steps_forward_back_and_aside)
         await(&terminal, MOVES[i][1]);
         await(&terminal, MOVES[i][2]);
     }
+    assert_int_equal(terminal_close(&terminal), 0);
+}
+
+TEST(improvising_spoils_neither_a_lesson_nor_the_page_nor_the_script)
+{
+    struct terminal terminal;
+    const char *demo = scratch_file("own.msh", "#: Your turn.\nquiz 0\n");
+    start(&terminal, NO_ARGS);
+    type(&terminal, format_text("play %s\r", demo));
+    await(&terminal, "[1/1] ");
+    converse(&terminal, "slip\r\r", "unknown command");
+    converse(&terminal, format_text("export %s\r", scratch_path("own.html")), "exported");
+    const char *page = read_file(scratch_path("own.html"));
+    assert_contains(page, "Your turn.");
+    assert_lacks(page, "slip");
+    assert_lacks(page, "random seed");
+    converse(&terminal, format_text("save %s\r", demo), "error: ");
+    assert_contains(read_file(demo), "quiz 0");
+
+    type(&terminal, "lesson fits\r\r\r\rfit best\rcontinue\r");
+    assert_lacks(converse(&terminal, "", "No fit wins"), "expected");
     assert_int_equal(terminal_close(&terminal), 0);
 }
 
@@ -171,6 +195,7 @@ int main(void)
         cmocka_unit_test(a_pasted_block_runs_line_by_line),
         cmocka_unit_test(the_map_follows_a_resize_and_no_color),
         cmocka_unit_test(a_demo_steps_forward_back_and_aside),
+        cmocka_unit_test(improvising_spoils_neither_a_lesson_nor_the_page_nor_the_script),
         cmocka_unit_test(a_quiz_asks_until_it_gets_an_answer),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
