@@ -1,11 +1,11 @@
 #!/bin/sh
-# Runs cmocka programs from the project's root, as many at once as there are cores. It shows the
-# output of those that fail, and ends with one line of totals.
+# Runs cmocka programs from the project's root, one more at once than there are cores, since some
+# wait. It shows the output of those that fail, and ends with one line of totals.
 #
 #     test/run.sh build/test/heap/mem_test build/sanitized/test/heap/mem_test ...
 #
 # A folder stands for the test programs built in it. Each program tests the memshell of its own
-# build. JOBS sets how many run at once; RUNNER is a command to run each under.
+# build. JOBS stands in for the cores; RUNNER is a command to run each under.
 set -u
 
 if [ "${1:-}" = --one ]; then
@@ -22,7 +22,7 @@ if [ -z "$programs" ]; then
     echo "usage: test/run.sh PROGRAM|FOLDER..." >&2
     exit 2
 fi
-echo "$programs" | xargs -n 1 -P "${JOBS:-$(getconf _NPROCESSORS_ONLN)}" "$0" --one || exit
+echo "$programs" | xargs -n 1 -P "$((${JOBS:-$(getconf _NPROCESSORS_ONLN)} + 1))" "$0" --one || exit
 
 # A test that began and neither passed nor was skipped has failed. So has a program that ends badly
 # after its tests, as it does for a leak, or that runs none.

@@ -398,6 +398,18 @@ TEST(the_largest_heap_holds_blocks_beyond_4_gib)
     close_subject(&subject);
 }
 
+TEST(a_small_request_finds_a_hole_in_a_far_bin)
+{
+    enum { LARGE = 32 << 20 }; /* its bin is in a later word of the bitmap */
+    struct subject subject = open_subject(2 * (size_t)LARGE);
+    size_t hole = mem_heap_alloc_offset(subject.heap, LARGE);
+    assert_int_not_equal(mem_heap_alloc_offset(subject.heap, 1000), MEM_NONE);
+    mem_heap_free_offset(subject.heap, hole);
+    assert_int_equal(mem_heap_alloc_offset(subject.heap, 1000), hole);
+    assert_sound(subject.heap);
+    close_subject(&subject);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -412,6 +424,7 @@ int main(void)
         cmocka_unit_test(a_flipped_bit_in_any_field_is_found),
         cmocka_unit_test(fields_cover_the_tables_and_name_each_bin_by_its_smallest_size),
         cmocka_unit_test(the_largest_heap_holds_blocks_beyond_4_gib),
+        cmocka_unit_test(a_small_request_finds_a_hole_in_a_far_bin),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

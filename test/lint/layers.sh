@@ -2,7 +2,7 @@
 # Fails if a file includes one from a folder that stands above its own in the architecture's table.
 set -eu
 
-grep -rE '^#include "[a-z]+/' src --include='*.[ch]' | awk -F '[/"]' '
+grep -roE '^#include "[a-z]+/' src --include='*.[ch]' | awk -F '[/"]' '
     BEGIN {
         while ((getline row <"docs/architecture.md") > 0) {
             if (row !~ /^\| `/) continue
@@ -11,5 +11,5 @@ grep -rE '^#include "[a-z]+/' src --include='*.[ch]' | awk -F '[/"]' '
             for (i = split(cells[2], names, /[` ,]+/); i > 0; i--) level[names[i]] = rows
         }
     }
-    !level[$2] || level[$(NF - 2)] < level[$2] { print "points up: " $0; bad = 1 }
+    !level[$2] || level[$(NF - 1)] < level[$2] { print "points up: " $0; bad = 1 }
     END { exit bad || NR == 0 }'

@@ -5,6 +5,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <sys/wait.h>
@@ -15,6 +16,7 @@ enum { DEADLINE_MS = 60000 }; /* ends a hang; it measures nothing */
 static void become_memshell(const char *device, const char *const *settings, const char **argv)
 {
     setsid();
+    default_signals();
     int fd = open(device, O_RDWR); /* and so it becomes the controlling terminal */
     for (int stream = 0; stream < 3; stream++)
         dup2(fd, stream);
@@ -59,8 +61,11 @@ void resize(struct terminal *terminal, unsigned short columns)
 static bool read_more(struct terminal *terminal)
 {
     enum { CHUNK = 4096 };
-    if (poll(&(struct pollfd){.fd = terminal->fd, .events = POLLIN}, 1, DEADLINE_MS) != 1)
-        return false;
+    if (poll(&(struct pollfd){.fd = terminal->fd, .events = POLLIN}, 1, DEADLINE_MS) != 1) {
+        kill(terminal->child, SIGKILL);
+        fail_msg("memshell is silent after: %.500s",
+                 buffer_string(&terminal->shown) + terminal->seen);
+    }
     ssize_t length = read(terminal->fd, buffer_room(&terminal->shown, CHUNK), CHUNK);
     terminal->shown.length += length > 0 ? (size_t)length : 0;
     return length > 0;

@@ -5,6 +5,7 @@
 
 #include <fcntl.h>
 #include <ftw.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -108,6 +109,12 @@ static void redirect(int fd, const char *path, int flags)
     close(opened);
 }
 
+void default_signals(void)
+{
+    for (int number = 1; number < NSIG; number++)
+        (void)signal(number, SIG_DFL);
+}
+
 struct outcome run_program(const char *const *argv, const char *input)
 {
     const char *in = scratch_file(".in", input != NULL ? input : "");
@@ -122,6 +129,7 @@ struct outcome run_program(const char *const *argv, const char *input)
         setenv("LC_ALL", "C.UTF-8", 1);
         unsetenv("COLUMNS");
         unsetenv("NO_COLOR");
+        default_signals();
         alarm(DEADLINE_SECONDS);
         execvp(argv[0], (char *const *)argv);
         _exit(127);

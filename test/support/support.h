@@ -30,6 +30,9 @@ struct outcome {
 /* The absolute path of the program under test: $MEMSHELL, or build/memshell. */
 const char *memshell_path(void);
 
+/* For a child: a test that was started in the background has inherited signals that are ignored. */
+void default_signals(void);
+
 /* Runs a program, found on PATH, with `input` (or nothing) as its standard input. */
 struct outcome run_program(const char *const *argv, const char *input);
 
