@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #ifndef MAP_NORESERVE
 #define MAP_NORESERVE 0
@@ -32,31 +33,19 @@ char *must_strdup(const char *text)
     return memcpy(must_calloc(size, 1), text, size);
 }
 
-enum { HUGE_PAGE = 2 << 20, FAST_GROWTH_LIMIT = 64 << 20 };
+enum { HUGE_PAGE = 2 << 20, MALLOC_HEADER = 64 };
 
 /*
  * A long script spends a third of its time on the page faults of its journal, unless the pages are
- * huge, and realloc loses the alignment that those need. Returns NULL, with nothing changed, where
- * realloc should be used after all.
+ * huge. The advice covers every page of the block: realloc can then move it without copying.
  */
-static void *move_to_huge_pages(void *items, size_t old_size, size_t *size)
+static void ask_for_huge_pages(char *items, size_t size)
 {
 #ifdef MADV_HUGEPAGE
-    if (*size < HUGE_PAGE / 8 || old_size > FAST_GROWTH_LIMIT)
-        return NULL;
-    size_t roomy = (2 * *size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE; /* so that copies are few */
-    void *moved = aligned_alloc(HUGE_PAGE, roomy);
-    if (moved == NULL)
-        return NULL;
-    (void)madvise(moved, roomy, MADV_HUGEPAGE);
-    if (old_size != 0)
-        memcpy(moved, items, old_size);
-    free(items);
-    *size = roomy;
-    return moved;
+    size_t lead = (uintptr_t)items % (size_t)sysconf(_SC_PAGESIZE);
+    (void)madvise(items - lead, lead + size, MADV_HUGEPAGE);
 #else
-    (void)items, (void)old_size, (void)size;
-    return NULL;
+    (void)items, (void)size;
 #endif
 }
 
@@ -67,9 +56,14 @@ bool array_grow(void *array, size_t *capacity, size_t wanted, size_t item_size)
     size_t size = max_size(wanted, max_size(*capacity * 2, 16)) * item_size;
     void *items;
     memcpy(&items, array, sizeof items);
-    void *grown = move_to_huge_pages(items, *capacity * item_size, &size);
-    if (grown == NULL && (grown = realloc(items, size)) == NULL)
+    bool is_large = size >= HUGE_PAGE / 8;
+    if (is_large) /* Linux aligns a mapping of whole huge pages, and malloc adds a header */
+        size = (size + MALLOC_HEADER + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE - MALLOC_HEADER;
+    void *grown = realloc(items, size);
+    if (grown == NULL)
         return false;
+    if (is_large)
+        ask_for_huge_pages(grown, size);
     memcpy(array, &grown, sizeof grown);
     *capacity = size / item_size;
     return true;

@@ -250,6 +250,15 @@ static enum read_result clean_line(struct reader *reader, char **line, size_t le
     return READ_LINE;
 }
 
+static void seek_word(struct reader *reader)
+{
+    if (reader->sought == NULL)
+        return;
+    const char *found = strstr(buffer_string(&reader->text), reader->sought);
+    reader->sought_end =
+        found != NULL ? (size_t)(found - reader->text.data) + strlen(reader->sought) : 0;
+}
+
 enum read_result reader_next(struct reader *reader, char **line, struct error *error)
 {
     for (;;) {
@@ -269,6 +278,7 @@ enum read_result reader_next(struct reader *reader, char **line, struct error *e
             reader->taken += reader->skipping ? length : 0;
             if (!refill(reader, error))
                 return stop(reader);
+            seek_word(reader);
             continue;
         }
         if (!ended && (length == 0 || interrupted()))

@@ -30,6 +30,7 @@ struct reader {
     /* Optional: called before each read from the file, which may block. */
     void (*before_read)(void *context);
     void *context;
+    const char *sought; /* optional: see reader_nears_sought */
 
     /* Private. */
     int fd; /* -1 for text in memory */
@@ -42,6 +43,7 @@ struct reader {
     struct buffer text;  /* converted; returned up to `taken` */
     struct buffer plain; /* the last line, if it needed cleaning */
     size_t taken;
+    size_t sought_end; /* in `text`; 0 if the word is not there */
     size_t nul_lines;
 };
 
@@ -51,6 +53,12 @@ void reader_open_memory(struct reader *reader, const char *name, const void *byt
 
 /* `*line` is terminated, may be changed in place, and lasts until the next call. */
 enum read_result reader_next(struct reader *reader, char **line, struct error *error);
+
+/* Whether the word `sought` has arrived, and is at most so many bytes ahead. */
+static inline bool reader_nears_sought(const struct reader *reader, size_t distance)
+{
+    return reader->sought_end != 0 && reader->taken + distance >= reader->sought_end;
+}
 
 void reader_close(struct reader *reader);
 

@@ -4,6 +4,9 @@
 #include <errno.h>
 #include <sys/stat.h>
 
+/* An undo that is seen to come need not rebuild the heap from the start of a long script. */
+enum { UNDO_NOTICE = 4096 }; /* bytes */
+
 static void flush_output(void *shell)
 {
     output_flush(&((struct shell *)shell)->output);
@@ -124,12 +127,15 @@ bool shell_run_reader(struct shell *shell, struct reader *reader, bool is_file)
     struct origin origin = {.name = reader->name, .echoes = true, .reader = reader};
     reader->before_read = flush_output;
     reader->context = shell;
+    reader->sought = "undo";
     shell_enter(shell, &origin, is_file ? reader->name : NULL);
 
     enum read_result result = READ_LINE;
     while (result != READ_END && result != READ_FAILED && shell_goes_on(shell)) {
         char *line;
         result = next_line(shell, reader, &line);
+        if (reader_nears_sought(reader, UNDO_NOTICE))
+            session_keep_trail(&shell->session);
         origin.line = reader->line;
         if (result == READ_LINE)
             shell_run_line(shell, line);

@@ -184,11 +184,16 @@ static bool within_reach(const struct session *session, size_t position)
     return true;
 }
 
+void session_keep_trail(struct session *session)
+{
+    session->keeps_trail = true;
+    session->model->trail.recording = true;
+}
+
 bool session_seek(struct session *session, size_t position, struct error *error)
 {
     session->revision++;
-    session->keeps_trail = true; /* whoever goes back once will do so again */
-    session->model->trail.recording = true;
+    session_keep_trail(session); /* whoever goes back once will do so again */
 
     if (position >= session->position && within_reach(session, position)) {
         for (struct effect effect; session->position < position;)

@@ -53,6 +53,9 @@ bool session_apply(struct session *session, struct op op, struct effect *effect,
 bool session_keep(struct session *session, const void *bytes, size_t length, text_id *id,
                   struct error *error);
 
+/* From here on, each step pays a little so that going back over it is quick. */
+void session_keep_trail(struct session *session);
+
 /* Moves to any position from 1 to the journal's count. After Ctrl-C it fails, and has not moved. */
 bool session_seek(struct session *session, size_t position, struct error *error);
 
