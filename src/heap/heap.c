@@ -36,7 +36,8 @@ static void release(const struct mem_heap *heap, struct heap_store *store)
     *store = (struct heap_store){NULL, 0};
 }
 
-size_t heap_misalignment(const struct mem_geometry *geometry, const void *memory)
+/* Bytes to skip so that `memory` suits the design. */
+static size_t heap_misalignment(const struct mem_geometry *geometry, const void *memory)
 {
     size_t align = geometry->align & -geometry->align; /* its largest power-of-two factor */
     if (align > 16)

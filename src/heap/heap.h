@@ -120,9 +120,6 @@ struct mem_design_ops {
 bool heap_open(struct mem_heap *heap, const struct mem_config *config, void *memory, size_t size);
 void heap_close(struct mem_heap *heap);
 
-/* Bytes to skip so that `memory` suits the design. */
-size_t heap_misalignment(const struct mem_geometry *geometry, const void *memory);
-
 /* Makes a store hold at least `capacity` bytes; new bytes are zero. It may move. */
 bool heap_reserve(const struct mem_heap *heap, struct heap_store *store, size_t capacity);
 

@@ -54,7 +54,7 @@ void account_begin(struct account *account, struct model *model, const struct op
         .fit = op->fit != FIT_OWN ? fit_in_effect(model_design(model), op->fit) : model_fit(model),
         .merging = model->tally.settings.merging,
         .foreign = model->setup.driver.faulted != NULL,
-        .scale = {.size = model->setup.size, .in_kib = model->layout.in_kib},
+        .scale = {.size = model->setup.size, .wall = model->setup.wall},
         .model = model};
     mem_heap_observe(model->heap, observe, account);
 }

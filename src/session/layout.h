@@ -35,7 +35,7 @@ struct layout {
     const void *context;
     const struct damage *damage;
     size_t damage_count;
-    bool in_kib; /* write whole KiB as "300K", though the heap is small */
+    size_t wall; /* as in the setup. Above 1, whole KiB are written "300K" however small the heap */
 };
 
 /* Fills the layout from a heap. */

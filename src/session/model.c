@@ -43,7 +43,7 @@ bool model_open(struct model *model, const struct journal *journal, const struct
         .setup = *setup,
         .tally = {.settings = setup->settings},
         .layout = {
-            .owner_of = owner_of, .hole_of = hole_of, .context = model, .in_kib = setup->wall > 1}};
+            .owner_of = owner_of, .hole_of = hole_of, .context = model, .wall = setup->wall}};
     if (!setup_check(setup, error))
         return false;
 

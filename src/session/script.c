@@ -139,7 +139,8 @@ static void script_heap(struct buffer *out, const struct setup *setup)
     }
 }
 
-void script_setup(struct buffer *out, const struct setup *setup)
+/* The lines that start a heap as `setup` says, in a shell in any state. */
+static void script_setup(struct buffer *out, const struct setup *setup)
 {
     const struct settings *settings = &setup->settings;
     /* A design with its own search refuses a fit, but keeps one chosen earlier for the next. */
@@ -154,7 +155,7 @@ void script_setup(struct buffer *out, const struct setup *setup)
                   settings->random);
 }
 
-void script_narration(struct buffer *out, const char *notes)
+static void script_narration(struct buffer *out, const char *notes)
 {
     for (const char *end; notes != NULL && (end = strchr(notes, '\n')) != NULL; notes = end + 1)
         buffer_printf(out, "#:%s%.*s\n", end != notes ? " " : "", (int)(end - notes), notes);

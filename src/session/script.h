@@ -16,12 +16,6 @@ void script_step(struct buffer *out, const struct journal *journal, size_t first
 /* The narration before that step, each line ending in \n; NULL if there is none. */
 const char *script_notes(const struct journal *journal, size_t first);
 
-/* Appends the lines that start a heap as `setup` says, in a shell in any state. */
-void script_setup(struct buffer *out, const struct setup *setup);
-
-/* Appends narration as "#:" lines. `notes` may be NULL. */
-void script_narration(struct buffer *out, const char *notes);
-
 /* Appends the lines that repeat any one operation, after its step's narration if it begins one. */
 void script_line(struct buffer *out, const struct journal *journal, size_t index);
 

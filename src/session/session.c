@@ -50,7 +50,6 @@ static inline void append(struct session *session, struct op op)
     session->in_step = true;
     session->journal.ops[session->position++] = op;
     session->journal.count = session->position;
-    session->revision++;
 }
 
 /* An operation that changes nothing still needs its frame in the trail. */
@@ -192,7 +191,6 @@ void session_keep_trail(struct session *session)
 
 bool session_seek(struct session *session, size_t position, struct error *error)
 {
-    session->revision++;
     session_keep_trail(session); /* whoever goes back once will do so again */
 
     if (position >= session->position && within_reach(session, position)) {

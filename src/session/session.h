@@ -18,7 +18,6 @@ struct session {
     bool in_step;        /* the command being run has made an operation */
     const char *label;   /* for that step */
     struct buffer notes; /* narration since the last step, each line ending in \n */
-    uint64_t revision;   /* grows whenever the position or the journal changes */
 };
 
 /* A session must not be moved once it is open. */

@@ -4,7 +4,7 @@ void write_amount(struct amount *written, const struct layout *layout, size_t by
 {
     static const char UNITS[] = "\0KMGT";
     size_t unit = 0;
-    if (layout == NULL || layout->in_kib || layout->size >= 64 << 10)
+    if (layout == NULL || layout->wall > 1 || layout->size >= 64 << 10)
         for (; bytes != 0 && bytes % 1024 == 0 && UNITS[unit + 1] != '\0'; unit++)
             bytes /= 1024;
 

@@ -296,6 +296,16 @@ static void draw_row(struct canvas *canvas, struct row *row, size_t width, size_
 
 /* ---- Choosing the blocks ---- */
 
+/* An exam's answer matters more than what keeps its holes apart: that becomes a double line. */
+static void thin_walls(const struct layout *layout, struct row *row)
+{
+    for (size_t i = 0; i < row->count; i++) {
+        const struct mem_block *block = &layout->blocks[i];
+        if (block->state == MEM_USED && layout_owner(layout, block).id == NO_BLOCK)
+            row->boxes[i] = (struct box){.ink = INK_PLAIN};
+    }
+}
+
 /* Draws every block in one row, if they fit; without padding if they only just do. */
 static bool draw_one_row(struct canvas *canvas, const struct layout *layout,
                          const struct marks *marks, struct row *row)
@@ -304,13 +314,13 @@ static bool draw_one_row(struct canvas *canvas, const struct layout *layout,
         return false;
     for (row->count = 0; row->count < layout->count; row->count++)
         make_box(canvas, layout, marks, row->count, &row->boxes[row->count]);
-    for (size_t padding = 2; padding-- > 0;) {
-        if (total_width(row, padding) <= canvas->width) {
-            draw_row(canvas, row, canvas->width, padding);
-            return true;
-        }
-    }
-    return false;
+    size_t padding = total_width(row, 1) <= canvas->width;
+    if (layout->wall != 0 && total_width(row, padding) > canvas->width)
+        thin_walls(layout, row);
+    if (total_width(row, padding) > canvas->width)
+        return false;
+    draw_row(canvas, row, canvas->width, padding);
+    return true;
 }
 
 static size_t gap_width(size_t hidden, size_t padding)

@@ -74,7 +74,7 @@ static void describe_tile(struct buffer *out, const struct model *model, const s
     buffer_printf(out, "%s: %s at %s", tile_label(layout, tile).text,
                   in_bytes(layout, tile->size).text, amount(layout, tile->start).text);
     if (tile->count != 1) {
-        struct layout part = {.size = layout->size, .in_kib = layout->in_kib};
+        struct layout part = {.size = layout->size, .wall = layout->wall};
         for (size_t i = 0; i < tile->count; i++)
             mem_stats_add(&part.stats, &block[i]);
         buffer_char(out, '\n');

@@ -80,6 +80,16 @@ TEST(among_ten_thousand_blocks_the_change_is_in_sight)
     assert_true(count_of(map, "\n") <= 12);
 }
 
+TEST(an_exams_whole_answer_fits_on_a_row)
+{
+    const char *map =
+        drawn((struct look){.width = 80},
+              "holes 300K 600K 350K 200K 750K 125K; a115K; a500K; a358K; a200K", "a375K");
+    assert_contains(map, "│hole 1││");
+    assert_contains(map, "hole 6");
+    assert_lacks(map, "more");
+}
+
 TEST(the_bar_is_to_scale)
 {
     const char *map = drawn((struct look){.width = 40, .ascii = true},
@@ -116,6 +126,7 @@ int main(void)
         cmocka_unit_test(nothing_is_told_by_colour_alone),
         cmocka_unit_test(a_byte_in_a_gigabyte_has_a_box_and_a_cell),
         cmocka_unit_test(among_ten_thousand_blocks_the_change_is_in_sight),
+        cmocka_unit_test(an_exams_whole_answer_fits_on_a_row),
         cmocka_unit_test(the_bar_is_to_scale),
         cmocka_unit_test(show_tabulates_each_block),
         cmocka_unit_test(show_draws_a_buddy_heap_as_its_tree),
