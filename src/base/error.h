@@ -31,6 +31,9 @@ void error_set(struct error *error, enum error_code code, const char *format, ..
 /* `return fail_with(error, code, format, ...);` A macro, so that analysers can see it is false. */
 #define fail_with(...) (error_set(__VA_ARGS__), false)
 
+/* The error for work that Ctrl-C has stopped. Gives false. */
+#define fail_interrupted(error) fail_with(error, ERROR_LIMIT, "interrupted")
+
 /* The code as scripts and JSON spell it: "double-free". */
 const char *error_code_name(enum error_code code);
 

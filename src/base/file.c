@@ -23,6 +23,12 @@ bool write_all(int fd, const void *bytes, size_t length)
     return true;
 }
 
+const char *temporary_folder(void)
+{
+    const char *folder = getenv("TMPDIR");
+    return folder != NULL && *folder != '\0' ? folder : "/tmp";
+}
+
 static void release(struct replacement *file)
 {
     if (file->fd >= 0)

@@ -7,6 +7,9 @@
 /* Writes all of it. Returns false, with errno set, if it cannot. */
 bool write_all(int fd, const void *bytes, size_t length);
 
+/* $TMPDIR, or else /tmp. */
+const char *temporary_folder(void);
+
 /*
  * A file being replaced: write to `fd`, then commit or abandon. Until the commit the old file is
  * whole. A symbolic link is followed and the old permissions are kept. A device or a pipe cannot be

@@ -189,7 +189,7 @@ bool exercise_advance(struct exercise *exercise, struct error *error)
     exercise->turns++;
     exercise->work += exercise->free_list.count;
     if (interrupted())
-        return fail_with(error, ERROR_LIMIT, "interrupted");
+        return fail_interrupted(error);
     if (exercise->work > OSTEP_WORK_LIMIT)
         return fail_with(error, ERROR_LIMIT,
                          "the operations of one exercise go over at most %d blocks in all; use "

@@ -92,7 +92,7 @@ static int by_start(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
-struct layout {
+struct paving {
     struct run *run;
     size_t capacity;
     size_t end;
@@ -101,36 +101,36 @@ struct layout {
 };
 
 /* Lays blocks up to `end`. In a tree, free space is cut into its buddies. */
-static void extend(struct layout *layout, size_t end, enum mem_state state)
+static void extend(struct paving *paving, size_t end, enum mem_state state)
 {
-    struct run *run = layout->run;
-    while (layout->end < end && !layout->failed) {
-        size_t size = end - layout->end;
-        if (layout->is_tree && state == MEM_FREE)
-            for (size = 1; (layout->end & size) == 0 && size <= (end - layout->end) / 2;)
+    struct run *run = paving->run;
+    while (paving->end < end && !paving->failed) {
+        size_t size = end - paving->end;
+        if (paving->is_tree && state == MEM_FREE)
+            for (size = 1; (paving->end & size) == 0 && size <= (end - paving->end) / 2;)
                 size *= 2;
-        layout->failed = !TRY_RESERVE(run->blocks, layout->capacity, run->block_count + 1);
-        if (!layout->failed)
+        paving->failed = !TRY_RESERVE(run->blocks, paving->capacity, run->block_count + 1);
+        if (!paving->failed)
             run->blocks[run->block_count++] =
-                (struct mem_block){.start = layout->end, .size = size, .state = state};
-        layout->end += size;
+                (struct mem_block){.start = paving->end, .size = size, .state = state};
+        paving->end += size;
     }
 }
 
 static void lay_out(struct run *run, const struct extent *used, size_t count, bool is_tree)
 {
-    struct layout layout = {.run = run, .is_tree = is_tree};
+    struct paving paving = {.run = run, .is_tree = is_tree};
     size_t end = min_size(run->calls.usable_end, run->calls.heap);
-    extend(&layout, min_size(run->calls.usable_start, end), MEM_META);
+    extend(&paving, min_size(run->calls.usable_start, end), MEM_META);
     for (size_t i = 0; i < count; i++) {
-        if (used[i].start < layout.end || used[i].start > end || used[i].size > end - used[i].start)
+        if (used[i].start < paving.end || used[i].start > end || used[i].size > end - used[i].start)
             continue; /* the program died half-way through an update */
-        extend(&layout, used[i].start, MEM_FREE);
-        extend(&layout, used[i].start + used[i].size, MEM_USED);
+        extend(&paving, used[i].start, MEM_FREE);
+        extend(&paving, used[i].start + used[i].size, MEM_USED);
     }
-    extend(&layout, end, MEM_FREE);
-    extend(&layout, run->calls.heap, MEM_META);
-    if (layout.failed)
+    extend(&paving, end, MEM_FREE);
+    extend(&paving, run->calls.heap, MEM_META);
+    if (paving.failed)
         run->block_count = 0;
 }
 

@@ -81,7 +81,7 @@ bool contest_run(struct contest *contest, const struct session *session, bool of
         return false;
     for (size_t i = session->start + 1; i < session->position; i++) {
         if (interrupted())
-            return fail_with(error, ERROR_LIMIT, "interrupted");
+            return fail_interrupted(error);
         if (!run_round(contest, i, error))
             return false;
     }

@@ -1,7 +1,6 @@
 #include "trace/enact.h"
 
 #include "base/signals.h"
-#include "trace/spool.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -12,7 +11,7 @@ static bool enact_op(const struct trace_op *op, block_id *ids, struct session *s
     static const uint8_t KINDS[] = {
         [TRACE_ALLOC] = OP_ALLOC, [TRACE_REALLOC] = OP_REALLOC, [TRACE_FREE] = OP_FREE};
     if (interrupted())
-        return fail_with(error, ERROR_LIMIT, "interrupted");
+        return fail_interrupted(error);
     last->op = (struct op){.kind = KINDS[op->kind],
                            .amount = op->size,
                            .block = op->kind != TRACE_ALLOC ? ids[op->slot] : NO_BLOCK};

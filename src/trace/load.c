@@ -119,10 +119,8 @@ static const char *next_line(struct loader *loader)
             loader->failed = true;
             break;
         case READ_END:
-            if (interrupted()) {
-                error_set(loader->error, ERROR_LIMIT, "interrupted");
-                loader->failed = true;
-            }
+            if (interrupted())
+                loader->failed = !fail_interrupted(loader->error);
             return NULL;
         }
     }

@@ -1,9 +1,8 @@
 #include "trace/player.h"
 
+#include "base/clock.h"
 #include "base/signals.h"
 #include "session/layout.h"
-#include "trace/clock.h"
-#include "trace/spool.h"
 
 #include <stdlib.h>
 
@@ -146,7 +145,7 @@ static bool run_all(struct pass *pass, struct error *error)
     while (!pass->stopped && trace_next_batch(job->trace, &batch)) {
         for (size_t done = 0; done < batch.count && !pass->stopped;) {
             if (interrupted())
-                return fail_with(error, ERROR_LIMIT, "interrupted");
+                return fail_interrupted(error);
             if (job->progress != NULL)
                 job->progress(job->context, job, pass->replay->heap, pass->replay->ops);
             done += run_stretch(pass, batch.ops + done, batch.count - done);

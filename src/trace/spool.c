@@ -21,12 +21,6 @@ void trace_close(struct trace *trace)
     trace->spool = -1;
 }
 
-static const char *temporary_folder(void)
-{
-    const char *folder = getenv("TMPDIR");
-    return folder != NULL && *folder != '\0' ? folder : "/tmp";
-}
-
 /* The file has no name, so it goes away however the program ends. */
 static bool open_spool(struct trace *trace)
 {

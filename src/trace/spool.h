@@ -9,7 +9,4 @@ void trace_start(struct trace *trace, const char *name);
 bool trace_add(struct trace *trace, struct trace_op op, struct error *error);
 bool trace_seal(struct trace *trace, struct error *error);
 
-/* Sets the error for a batch that failed. Returns false. */
-bool trace_lost(const struct trace *trace, struct error *error);
-
 #endif

@@ -62,11 +62,14 @@ struct trace_batch {
     const struct trace_op *ops;
     size_t count;
     uint64_t first; /* the number of operations before these */
-    bool failed;    /* the temporary file could not be read back; see errno */
+    bool failed;    /* the temporary file could not be read back: see trace_lost */
 };
 
 /* Moves on to the next operations. Returns false past the last, or if it failed. */
 bool trace_next_batch(struct trace *trace, struct trace_batch *batch);
+
+/* Sets the error for a batch that failed. Returns false. */
+bool trace_lost(const struct trace *trace, struct error *error);
 
 void trace_close(struct trace *trace);
 

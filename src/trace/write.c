@@ -1,7 +1,5 @@
 #include "trace/write.h"
 
-#include "trace/spool.h"
-
 #include <inttypes.h>
 
 static void add_line(struct buffer *text, const struct trace_op *op)

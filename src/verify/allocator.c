@@ -23,7 +23,7 @@ static const struct interface INTERFACES[INTERFACE_COUNT] = {
 
 static bool defines(const struct allocator *allocator, const char *name)
 {
-    return program_has(&allocator->program, name, SYMBOL_FUNCTION);
+    return program_defines(&allocator->program, name);
 }
 
 /* The first function that the interface cannot do without and the files lack; NULL if none. */

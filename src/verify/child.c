@@ -1,5 +1,6 @@
 #include "verify/child.h"
 
+#include "base/clock.h"
 #include "base/signals.h"
 #include "verify/system.h"
 

@@ -2,6 +2,7 @@
 #include "verify/program.h"
 
 #include "base/embedded.h"
+#include "base/file.h"
 #include "verify/source.h"
 
 #include <errno.h>
@@ -276,9 +277,7 @@ bool program_build(struct program *program, const struct recipe *recipe, const c
         return fail_with(error, ERROR_LIMIT, "an allocator may have at most %d files",
                          SOURCE_FILE_LIMIT);
 
-    const char *parent = getenv("TMPDIR");
-    if (parent == NULL || parent[0] == '\0')
-        parent = "/tmp";
+    const char *parent = temporary_folder();
     struct workshop shop = {
         .recipe = recipe, .level = level, .diagnostics = diagnostics, .error = error};
     strings_add(&shop.pool, "%s/memshell-XXXXXX", parent);

@@ -10,7 +10,6 @@
 #include "verify/fault.h"
 
 #include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 /* `measure` sees only a config's options, so the limits of the heap travel in two spare ones. */

@@ -1,6 +1,5 @@
 #include "verify/given.h"
 
-#include <errno.h>
 #include <stdlib.h>
 
 enum { HEADER_ALLOWANCE = 64 };
@@ -48,8 +47,7 @@ bool given_add_trace(struct given *given, const char *name, struct trace *trace,
     }
     free(blocks);
     item->heap_size = room_for(&item->trial);
-    return !batch.failed ||
-           fail_with(error, ERROR_IO, "cannot read %s back: %s", name, strerror(errno));
+    return !batch.failed || trace_lost(trace, error);
 }
 
 static void add_op(struct trial *trial, const struct op *op)

@@ -1,12 +1,12 @@
 #include "verify/hunt.h"
 
-#include "verify/shrink.h"
+#include "base/clock.h"
 #include "verify/workloads.h"
 
 #include <inttypes.h>
 
 enum {
-    MOST_DEATHS = 6,    /* crashes and deaths in a workload, since each may take a while */
+    MOST_DEATHS = 6,    /* crashes and hangs in a workload, since each may take a while */
     WORKLOAD_MS = 3000, /* the rest of a slower workload is skipped */
     GIVEN_MS = 60000,   /* the same for one of the user's */
     STEPS_PER_SHOW = 400
@@ -53,7 +53,7 @@ static void take_note(struct hunt *hunt, const struct run_setup *setup, const st
     if (last_kind(hunt) == FAULT_NONE || is_doubtful)
         return;
     struct lead lead = {.setup = *setup, .report = *report, .workload = workload};
-    trial_copy_without(&lead.trial, trial, 0, 0);
+    trial_copy(&lead.trial, trial);
     trial_end_at(&lead.trial, &report->fault);
     keep_lead(hunt->leads[last_kind(hunt)], lead);
 }

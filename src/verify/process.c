@@ -1,56 +1,17 @@
 #include "verify/process.h"
 
+#include "base/clock.h"
 #include "base/signals.h"
+#include "base/string_list.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <spawn.h>
-#include <stdlib.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 extern char **environ; /* NOLINT(readability-redundant-declaration): only glibc declares it */
-
-const char *strings_add(struct string_list *strings, const char *format, ...)
-{
-    struct buffer text = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    buffer_vprintf(&text, format, arguments);
-    va_end(arguments);
-    RESERVE(strings->items, strings->capacity, strings->count + 2);
-    strings->items[strings->count++] = buffer_string(&text);
-    strings->items[strings->count] = NULL;
-    return text.data;
-}
-
-void strings_add_all(struct string_list *strings, const char *const *items, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        strings_add(strings, "%s", items[i]);
-}
-
-void strings_free(struct string_list *strings)
-{
-    for (size_t i = 0; i < strings->count; i++)
-        free(strings->items[i]);
-    free(strings->items);
-    *strings = (struct string_list){0};
-}
-
-uint64_t clock_ms(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
-}
-
-bool fail_interrupted(struct error *error)
-{
-    return fail_with(error, ERROR_LIMIT, "interrupted");
-}
 
 static int spawn(pid_t *pid, const struct invocation *launch,
                  const posix_spawn_file_actions_t *actions)

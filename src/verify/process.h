@@ -7,17 +7,6 @@
 
 #include <sys/types.h>
 
-/* A list of strings that it owns. Once it has one, `items` ends in NULL, as an argv does. */
-struct string_list {
-    char **items;
-    size_t count, capacity;
-};
-
-/* Returns the string added. */
-const char *strings_add(struct string_list *strings, const char *format, ...) PRINTF_LIKE(2);
-void strings_add_all(struct string_list *strings, const char *const *items, size_t count);
-void strings_free(struct string_list *strings);
-
 enum {
     FIRST_PASSED_FD = 3,
     MOST_PASSED_FDS = 3,
@@ -48,11 +37,5 @@ bool process_finish(struct process *process, struct buffer *output, bool *succee
 
 /* Ends the process and all that it started. Returns its status, as waitpid gives it. */
 int process_stop(struct process *process);
-
-/* Milliseconds since some moment. */
-uint64_t clock_ms(void);
-
-/* The error for work that Ctrl-C has stopped. Returns false. */
-bool fail_interrupted(struct error *error);
 
 #endif

@@ -15,10 +15,10 @@ void program_close(struct program *program)
     *program = (struct program){.fd = -1};
 }
 
-bool program_has(const struct program *program, const char *name, enum symbol_kind kind)
+bool program_defines(const struct program *program, const char *name)
 {
     for (size_t i = 0; name != NULL && i < program->symbols.count; i++)
-        if (program->symbols.items[i].kind == kind &&
+        if (program->symbols.items[i].kind == SYMBOL_FUNCTION &&
             strcmp(program->symbols.items[i].name, name) == 0)
             return true;
     return false;

@@ -2,6 +2,7 @@
 #ifndef VERIFY_PROGRAM_H
 #define VERIFY_PROGRAM_H
 
+#include "base/string_list.h"
 #include "verify/process.h"
 #include "verify/protocol.h"
 #include "verify/system.h"
@@ -19,14 +20,13 @@ struct program {
     struct symbols symbols;
 };
 
-/* `level` is a flag such as -O2. If the compiler refuses, what it said is appended to
- * `diagnostics`. */
+/* `level` is a flag such as -O2. If the compiler refuses, `diagnostics` gets what it said. */
 bool program_build(struct program *program, const struct recipe *recipe, const char *level,
                    struct buffer *diagnostics, struct error *error);
 void program_close(struct program *program);
 
-/* Whether the program has a function of that name and kind. */
-bool program_has(const struct program *program, const char *name, enum symbol_kind kind);
+/* Whether the user's files export a function of that name, which may be NULL. */
+bool program_defines(const struct program *program, const char *name);
 
 struct location {
     char file[256]; /* without its folder; "" if it is not known */

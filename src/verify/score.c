@@ -141,7 +141,7 @@ static void score_designs(struct course *course, struct scores *scores)
     void *memory = region_map(course->heap_size);
     const struct mem_design *design;
     for (size_t i = 0; (design = mem_design_at(i)) != NULL && scores->count < MOST_SCORES; i++)
-        if (strcmp(design->name, "ideal") != 0 && memory != NULL)
+        if (design->needs_memory && memory != NULL)
             scores->count += score_design(design, course, memory, &scores->rows[scores->count]);
     region_unmap(memory, course->heap_size);
 }

@@ -1,6 +1,8 @@
 /* Delta debugging: try a simpler trial, keep it if it shows the same kind of fault, and repeat. */
 #include "verify/shrink.h"
 
+#include "base/clock.h"
+
 /* Changes to two steps at once are quadratic, so they wait until a trial is this short. */
 enum { FEW_STEPS = 12 };
 
@@ -14,11 +16,6 @@ struct search {
     bool failed;
     bool improved;
 };
-
-void trial_end_at(struct trial *trial, const struct run_fault *fault)
-{
-    trial->count = fault->call == CALL_INIT ? 0 : min_size(trial->count, (size_t)fault->step + 1);
-}
 
 static bool is_over(struct search *search)
 {
@@ -134,7 +131,7 @@ static bool try_lowering(struct search *search, size_t first, size_t second, uin
 {
     if (!has_size(search, first) || !has_size(search, second))
         return false;
-    trial_copy_without(&search->candidate, search->best, 0, 0);
+    trial_copy(&search->candidate, search->best);
     search->candidate.steps[first].size -= amount;
     if (second != first)
         search->candidate.steps[second].size -= amount;
@@ -191,7 +188,7 @@ static void lower_pairs(struct search *search)
 static void halve_all(struct search *search)
 {
     for (bool halved = true; halved;) {
-        trial_copy_without(&search->candidate, search->best, 0, 0);
+        trial_copy(&search->candidate, search->best);
         halved = false;
         for (size_t i = 0; i < search->candidate.count; i++) {
             uint64_t *size = &search->candidate.steps[i].size;

@@ -21,7 +21,4 @@ struct shrinking {
  */
 bool shrink(struct shrinking *shrinking, struct trial *trial, struct error *error);
 
-/* Drops the steps after the one at which a run met its fault. */
-void trial_end_at(struct trial *trial, const struct run_fault *fault);
-
 #endif

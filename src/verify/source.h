@@ -2,7 +2,8 @@
 #ifndef VERIFY_SOURCE_H
 #define VERIFY_SOURCE_H
 
-#include "verify/process.h"
+#include "base/error.h"
+#include "base/string_list.h"
 
 struct source {
     const char *path;   /* never begins as an option does */

@@ -17,10 +17,8 @@ enum { FD_PATH_SIZE = 32 };
 char *system_fd_path(int fd, char path[FD_PATH_SIZE]);
 
 enum symbol_kind {
-    SYMBOL_FUNCTION,
-    SYMBOL_WEAK_FUNCTION,
-    SYMBOL_STATIC_FUNCTION,
-    SYMBOL_VARIABLE /* writable, whether static or not */
+    SYMBOL_FUNCTION, /* neither static nor weak, so not one of the harness's stand-ins */
+    SYMBOL_VARIABLE  /* writable, whether static or not */
 };
 
 struct symbol {

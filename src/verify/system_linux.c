@@ -74,10 +74,8 @@ static bool classify(const struct image *image, uint64_t entry, enum symbol_kind
         *kind = SYMBOL_VARIABLE;
         return (MEMBER(image, section_at(image, section), Shdr, sh_flags) & SHF_WRITE) != 0;
     }
-    *kind = ELF64_ST_BIND(info) == STB_GLOBAL ? SYMBOL_FUNCTION
-            : ELF64_ST_BIND(info) == STB_WEAK ? SYMBOL_WEAK_FUNCTION
-                                              : SYMBOL_STATIC_FUNCTION;
-    return ELF64_ST_TYPE(info) == STT_FUNC;
+    *kind = SYMBOL_FUNCTION;
+    return ELF64_ST_TYPE(info) == STT_FUNC && ELF64_ST_BIND(info) == STB_GLOBAL;
 }
 
 static void read_table(const struct image *image, uint64_t table, struct symbols *symbols)

@@ -62,6 +62,11 @@ void trial_copy_without(struct trial *to, const struct trial *from, size_t start
     free(numbers);
 }
 
+void trial_end_at(struct trial *trial, const struct run_fault *fault)
+{
+    trial->count = fault->call == CALL_INIT ? 0 : min_size(trial->count, (size_t)fault->step + 1);
+}
+
 void trial_avoid_realloc(struct trial *trial)
 {
     struct trial plain = {0};

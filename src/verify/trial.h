@@ -32,6 +32,14 @@ static inline void trial_free_rest(struct trial *trial)
  */
 void trial_copy_without(struct trial *to, const struct trial *from, size_t start, size_t end);
 
+static inline void trial_copy(struct trial *to, const struct trial *from)
+{
+    trial_copy_without(to, from, 0, 0);
+}
+
+/* Drops the steps after the one at which a run met its fault. */
+void trial_end_at(struct trial *trial, const struct run_fault *fault);
+
 /* Turns each realloc into an alloc and a free. */
 void trial_avoid_realloc(struct trial *trial);
 

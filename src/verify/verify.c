@@ -1,6 +1,7 @@
 /* The second half of verify: from the leads that the hunt has left to one finding of each kind. */
 #include "verify/verify.h"
 
+#include "base/clock.h"
 #include "verify/hunt.h"
 #include "verify/shrink.h"
 
@@ -48,7 +49,7 @@ static bool try_smaller_heap(struct hunt *hunt, struct lead *lead)
     small.setup.align = lead->setup.align;
     small.setup.call_ms = lead->setup.call_ms;
     small.trial = (struct trial){0};
-    trial_copy_without(&small.trial, &lead->trial, 0, 0);
+    trial_copy(&small.trial, &lead->trial);
     for (size_t i = 0; i < small.trial.count; i++)
         if (small.trial.steps[i].size > SMALL_HEAP / 16)
             small.trial.steps[i].size /= scale;
@@ -56,7 +57,7 @@ static bool try_smaller_heap(struct hunt *hunt, struct lead *lead)
     bool ran = hunt_try(hunt, &small.setup, &small.trial);
     if (ran && last_kind(hunt) == FAULT_LOST_MEMORY) {
         trial_end_at(&small.trial, &last_report(hunt)->fault);
-        trial_copy_without(&lead->trial, &small.trial, 0, 0);
+        trial_copy(&lead->trial, &small.trial);
         lead->setup = small.setup;
     }
     trial_release(&small.trial);
@@ -88,7 +89,7 @@ static bool shrink_lead(struct hunt *hunt, struct lead *lead, struct shrinking *
 
 static void adopt(struct finding *finding, const struct lead *lead)
 {
-    trial_copy_without(&finding->trial, &lead->trial, 0, 0);
+    trial_copy(&finding->trial, &lead->trial);
     finding->setup = lead->setup;
     finding->report = lead->report;
     finding->workload = lead->workload;
@@ -110,7 +111,7 @@ static bool follow_leads(struct hunt *hunt, const struct lead *leads, struct fin
     for (size_t i = 0; i < LEADS && leads[i].workload != NULL && ran; i++) {
         struct lead lead = leads[i];
         lead.trial = (struct trial){0};
-        trial_copy_without(&lead.trial, &leads[i].trial, 0, 0);
+        trial_copy(&lead.trial, &leads[i].trial);
         ran = shrink_lead(hunt, &lead, &shrinking);
         if (i == 0 || (!shrinking.timed_out && weight(&lead.trial) < weight(&finding->trial))) {
             adopt(finding, &lead);

@@ -1,6 +1,6 @@
 #include "view/progress.h"
 
-#include "trace/clock.h"
+#include "base/clock.h"
 
 static const double FIRST_DELAY = 0.4, INTERVAL = 0.1; /* seconds */
 
