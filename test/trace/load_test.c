@@ -173,6 +173,17 @@ TEST(valgrind_calls)
     assert_int_equal(trace.unknown_frees, 0);
 }
 
+TEST(a_child_may_cut_into_a_call)
+{
+    expect_clean("--71-- _Znwm(29)--72-- free(0x0)\n"
+                 "--72-- free(0x0)\n"
+                 " = 0xA0\n"
+                 "--72-- malloc(4)--71-- _ZdlPv(0xA0)\n"
+                 " = 0xC0\n",
+                 "valgrind", "a0:29 f0 ");
+    assert_int_equal(trace.foreign_calls, 3);
+}
+
 TEST(a_long_trace_can_be_gone_through_twice)
 {
     enum { PAIRS = TRACE_BATCH + 5 };
@@ -232,6 +243,7 @@ int main(void)
         cmocka_unit_test(files_as_people_save_them),
         cmocka_unit_test(mtrace_calls),
         cmocka_unit_test(valgrind_calls),
+        cmocka_unit_test(a_child_may_cut_into_a_call),
         cmocka_unit_test(a_long_trace_can_be_gone_through_twice),
         cmocka_unit_test(slots_agree_with_a_plain_array),
     };
