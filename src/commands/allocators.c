@@ -119,7 +119,6 @@ static bool read_script(const char *path, struct given *given, struct error *err
     return is_clean;
 }
 
-/* A script of short forms, such as "a 20", passes for a flawed trace that has no operations. */
 static bool read_trace(struct shell *shell, const char *path, struct given *given)
 {
     struct trace trace;

@@ -10,6 +10,7 @@ struct loader {
     struct reader *reader;
     struct slots slots;
     void *state; /* the format's own, zeroed at first */
+    bool has_bad_line;
     struct error *error;
     bool failed; /* `error` is set, and reading is over */
 };

@@ -94,6 +94,7 @@ void load_bad_line(struct loader *loader, const char *line, const char *expected
     size_t length = strnlen(line, QUOTED_BYTES);
     while ((line[length] & 0xc0) == 0x80) /* to the end of a character */
         length++;
+    loader->has_bad_line = true;
     load_flaw(loader, "expected %s, not \"%.*s%s\"%s", expected, (int)length, line,
               line[length] != '\0' ? "..." : "",
               loader->reader->unterminated ? "; the file looks truncated" : "");
@@ -127,6 +128,16 @@ static const char *next_line(struct loader *loader)
     return NULL;
 }
 
+/* For a file that has bad lines and no good one. Most often it is a script. */
+static void refuse(struct loader *loader)
+{
+    error_set(loader->error, ERROR_SYNTAX,
+              "%.400s. A trace is a .rep file (run --record makes one), an mtrace log or a "
+              "valgrind log; for a memshell script, use source and then compare",
+              loader->trace->flaws[0].message);
+    loader->failed = true;
+}
+
 /* Reads up to the first line that shows the format. Those before it, a title say, are flaws. */
 static const struct trace_format *find_format(struct loader *loader, const char **line)
 {
@@ -136,12 +147,12 @@ static const struct trace_format *find_format(struct loader *loader, const char 
             if (FORMATS[i]->recognises(*line))
                 return FORMATS[i];
         if (loader->trace->flaw_count < TRACE_FLAW_LIMIT)
-            load_bad_line(loader, *line, "a line of a .rep, mtrace or valgrind trace");
+            load_bad_line(loader, *line, "a line of a trace");
     }
     if (loader->failed)
         return NULL;
     if (loader->trace->flaw_count != 0)
-        *loader->error = loader->trace->flaws[0];
+        refuse(loader);
     else
         error_set(loader->error, ERROR_SYNTAX, "%s is empty", loader->trace->name);
     return NULL;
@@ -155,8 +166,10 @@ bool trace_read(struct trace *trace, struct reader *reader, struct error *error)
     const struct trace_format *format = find_format(&loader, &line);
     if (format == NULL)
         return false;
-    if (format->mixed)
+    if (format->mixed) {
         trace->flaw_count = 0;
+        loader.has_bad_line = false;
+    }
     trace->format = format->name;
 
     loader.state = must_calloc(1, format->state_size);
@@ -164,6 +177,8 @@ bool trace_read(struct trace *trace, struct reader *reader, struct error *error)
         format->read_line(&loader, line);
     if (!loader.failed)
         format->finish(&loader);
+    if (trace->op_count == 0 && loader.has_bad_line && !reader->unterminated && !interrupted())
+        refuse(&loader); /* "a 20" begins as a line of a .rep file does */
     free(loader.state);
     slots_free(&loader.slots);
 

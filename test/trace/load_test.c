@@ -104,7 +104,10 @@ TEST(what_is_no_trace_gets_one_message)
     assert_null(read_text(""));
     assert_string_equal(error.message, "t is empty");
     assert_null(read_text("alloc 100\nfree 1\n"));
-    assert_contains(error.message, "t:1: expected a line of a .rep, mtrace or valgrind trace");
+    assert_contains(error.message,
+                    "t:1: expected a line of a trace, not \"alloc 100\". A trace is");
+    assert_null(read_text("a20\na30\nf1\n"));
+    assert_contains(error.message, "for a memshell script, use source");
     assert_null(read_text("%PDF-1.4\n1\n"));
     assert_contains(error.message, "PDF");
     assert_null(read_text("==1== Memcheck, a memory error detector\n"));
