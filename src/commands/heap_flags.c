@@ -5,6 +5,7 @@
 
 #include <getopt.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 /* getopt_long returns a flag as its bit, above all characters. */
 enum { OPERAND = 1, SHIFT = 8 };
@@ -58,6 +59,13 @@ static bool bad_flag(const struct args *args, const struct option *known, int co
                      args->usage);
 }
 
+/* Whether a word after `--design NAME` is one of its KEY=VALUE options, and no file. */
+static bool is_design_option(const char *word)
+{
+    size_t key = strspn(word, "abcdefghijklmnopqrstuvwxyz");
+    return key != 0 && word[key] == '=' && access(word, F_OK) != 0;
+}
+
 static bool parse_flags(const struct args *args, char **argv, const struct option *known,
                         bool in_front, struct heap_flags *flags)
 {
@@ -71,6 +79,9 @@ static bool parse_flags(const struct args *args, char **argv, const struct optio
             return bad_flag(args, known, code, argv[at]);
         else if (!set_flag(flags, (enum heap_flag)(code >> SHIFT), optarg, args->error))
             return false;
+        while (code >> SHIFT == FLAG_DESIGN && optind < argc && is_design_option(argv[optind]))
+            if (!set_design_option(&flags->setup.config, argv[optind++], args->error))
+                return false;
     }
     while (optind < argc)
         words_add(&flags->operands, argv[optind++]);
@@ -87,9 +98,10 @@ static bool flags_agree(const struct heap_flags *flags, const struct args *args)
            setup_check(&flags->setup, args->error);
 }
 
-bool take_heap_flags(struct shell *shell, struct args *args, unsigned known, bool in_front,
+bool take_heap_flags(struct shell *shell, struct call *call, unsigned known, bool in_front,
                      struct heap_flags *flags)
 {
+    const struct args *args = &call->args;
     *flags = (struct heap_flags){.setup = session_next_setup(&shell->session)};
     flags->setup.size = 0;
     flags->setup.settings.merging = true;
@@ -103,7 +115,11 @@ bool take_heap_flags(struct shell *shell, struct args *args, unsigned known, boo
         argv[i] = (args->next - 1)[i].text;
     bool parsed = parse_flags(args, argv, options, in_front, flags);
     free(argv);
-    return parsed && flags_agree(flags, args);
+    if (parsed && flags_agree(flags, args))
+        return true;
+    if (call->on_command_line)
+        shell->status = STATUS_USAGE;
+    return false;
 }
 
 void heap_flags_free(struct heap_flags *flags)

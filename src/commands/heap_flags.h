@@ -30,9 +30,9 @@ static inline bool has_flag(const struct heap_flags *flags, enum heap_flag flag)
 
 /*
  * Takes all the arguments, allowing the flags in `known`. With `in_front`, flags end at the first
- * operand. Call heap_flags_free even after a failure.
+ * operand. On the command line a failure is bad usage. Call heap_flags_free even after one.
  */
-bool take_heap_flags(struct shell *shell, struct args *args, unsigned known, bool in_front,
+bool take_heap_flags(struct shell *shell, struct call *call, unsigned known, bool in_front,
                      struct heap_flags *flags);
 void heap_flags_free(struct heap_flags *flags);
 

@@ -67,10 +67,10 @@ static bool launch_and_present(struct shell *shell, const struct call *call,
 static bool run_run(struct shell *shell, struct call *call)
 {
     struct heap_flags flags;
-    bool succeeded = take_heap_flags(shell, &call->args,
-                                     FLAG_DESIGN | FLAG_FIT | FLAG_SIZE | FLAG_CHECK | FLAG_RECORD,
-                                     true, &flags) &&
-                     launch_and_present(shell, call, &flags);
+    bool succeeded =
+        take_heap_flags(shell, call, FLAG_DESIGN | FLAG_FIT | FLAG_SIZE | FLAG_CHECK | FLAG_RECORD,
+                        true, &flags) &&
+        launch_and_present(shell, call, &flags);
     heap_flags_free(&flags);
     return succeeded;
 }

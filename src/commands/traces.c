@@ -200,7 +200,7 @@ static bool run_with_flags(struct shell *shell, struct call *call, unsigned flag
     struct work work = {.shell = shell, .ranking = {.smallest = smallest}};
     flags |= FLAG_DESIGN | FLAG_FIT | FLAG_ALL | FLAG_CSV;
     bool succeeded =
-        take_heap_flags(shell, &call->args, flags, false, &work.flags) && run_traces(&work, call);
+        take_heap_flags(shell, call, flags, false, &work.flags) && run_traces(&work, call);
     heap_flags_free(&work.flags);
     return succeeded;
 }

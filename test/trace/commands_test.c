@@ -42,6 +42,15 @@ TEST(options_work_on_either_side_and_at_the_prompt)
                     ROW);
 }
 
+TEST(a_designs_options_follow_its_name)
+{
+    struct outcome outcome =
+        run_memshell(ARGS("minheap", "--design", "rightcut", "header=12", "-"), SMALL);
+    assert_int_equal(outcome.status, 0);
+    assert_contains(outcome.out, "on rightcut header=12, best fit");
+    assert_fails("replay --design rightcut heder=12 x", "syntax", "no option 'heder=12'");
+}
+
 TEST(all_ranks_every_design_and_fit)
 {
     struct outcome outcome =
@@ -133,6 +142,7 @@ TEST(bad_usage_names_the_cause)
     const char *errors = run_memshell(NO_ARGS, script).err;
     for (size_t i = 0; i < COUNT_OF(CASES); i++)
         assert_contains(line_of(errors, (int)i + 1), CASES[i][1]);
+    assert_int_equal(run_memshell(ARGS("run", "--size", "0", "true"), NULL).status, 2);
     assert_contains(run_memshell(ARGS("--safe", "replay", "-"), SMALL).err, "--safe");
     assert_contains(run_memshell(ARGS("--safe", "minheap", "-"), SMALL).err, "--safe");
 }
@@ -177,6 +187,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_report_has_figures_and_plots),
         cmocka_unit_test(options_work_on_either_side_and_at_the_prompt),
+        cmocka_unit_test(a_designs_options_follow_its_name),
         cmocka_unit_test(all_ranks_every_design_and_fit),
         cmocka_unit_test(minheap_gives_a_size_that_replay_confirms),
         cmocka_unit_test(until_is_one_step_that_can_be_saved_and_undone),
