@@ -17,23 +17,49 @@ static bool is_exam(const struct contest *contest)
     return contest->entrants[0].setup.hole_count != 0;
 }
 
-/* The bytes worth drawing: all, unless every entrant leaves more than the last half untouched. */
+/* How far the used blocks reach from the heap's start, or from its end. */
+static size_t reach_of(const struct layout *layout, bool from_end)
+{
+    size_t reach = 0;
+    for (size_t i = 0; i < layout->count; i++) {
+        const struct mem_block *block = &layout->blocks[i];
+        size_t offset = block->start - layout->base;
+        if (block->state == MEM_USED)
+            reach = max_size(reach, from_end ? layout->size - offset : offset + block->size);
+    }
+    return reach;
+}
+
+/* The bytes worth drawing: all, unless every entrant keeps within one half of its heap. */
 static size_t bytes_in_sight(const struct contest *contest)
 {
     size_t size = layout_of(contest, 0)->size;
     size_t reach = 0;
     for (size_t i = 0; i < contest->count; i++) {
         const struct layout *layout = layout_of(contest, i);
-        size_t count = layout->count;
-        while (count != 0 && layout->blocks[count - 1].state != MEM_USED)
-            count--;
-        if (count != 0)
-            reach = max_size(reach, layout->blocks[count - 1].start +
-                                        layout->blocks[count - 1].size - layout->base);
+        size_t own = reach_of(layout, false);
+        reach = max_size(reach, contest->of_fits ? own : min_size(own, reach_of(layout, true)));
     }
     while (reach != 0 && size / 2 > reach)
         size /= 2;
     return size;
+}
+
+/* The first `size` bytes of a heap or, if its blocks are not among those, the last. */
+static void draw_part(struct canvas *canvas, const struct layout *layout, size_t size, size_t width)
+{
+    size_t start = layout->base + (reach_of(layout, false) > size ? layout->size - size : 0);
+    struct layout part = {0};
+    layout_start(&part, start, size);
+    for (size_t i = layout_find(layout, start); i < layout->count; i++) {
+        struct mem_block block = layout->blocks[i];
+        size_t hidden = start - min_size(block.start, start);
+        block.start += hidden;
+        block.size -= hidden;
+        layout_add(&part, &block);
+    }
+    draw_bar(canvas, &part, width);
+    layout_free(&part);
 }
 
 static void draw_bars(struct canvas *canvas, const struct contest *contest)
@@ -53,11 +79,13 @@ static void draw_bars(struct canvas *canvas, const struct contest *contest)
     buffer_free(&end);
     for (size_t i = 0; i < contest->count; i++) {
         buffer_printf(&canvas->text, "%-*s", (int)margin, entrant_name(contest, i));
-        struct layout part = *layout_of(contest, i);
-        part.size = size;
-        draw_bar(canvas, &part, canvas->width - margin);
+        draw_part(canvas, layout_of(contest, i), size, canvas->width - margin);
         end_line(canvas);
     }
+    for (size_t i = 0; i < contest->count; i++)
+        if (reach_of(layout_of(contest, i), false) > size)
+            say_in(canvas, INK_DIM, "the bar of %s shows the end of its heap",
+                   entrant_name(contest, i));
 }
 
 static void add_place(struct buffer *out, const struct contest *contest,

@@ -85,6 +85,9 @@ TEST(compare_runs_the_work_under_each_design)
     assert_contains(rows, "\"design\":\"freelist\",\"fit\":\"first\",\"failed\":1,\"free\":3968");
     assert_contains(rows, "\"design\":\"rightcut\",\"fit\":\"best\",\"failed\":0,\"free\":3980");
     assert_contains(text_of("init 64; alloc 8; compare designs"), "bins");
+    const char *text = text_of("init 1M; alloc 3000; compare designs");
+    assert_contains(text, "8K of 1M");
+    assert_contains(text, "the bar of rightcut shows the end of its heap");
     assert_fails("design buddy; compare fits", "unsupported", "no fits to compare");
     assert_fails("holes 1 2; compare designs", "unsupported", "only ideal");
 }
