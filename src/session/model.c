@@ -9,7 +9,10 @@
 static struct owner owner_of(const void *context, const struct mem_block *extent)
 {
     const struct model *model = context;
-    block_id id = model_block_at(model, extent->start + extent->header);
+    size_t address = extent->start + extent->header;
+    /* After a fault the heap is drawn as it was, so with any block whose free went wrong. */
+    block_id id = model->tally.faulted ? index_get(&model->by_address, address)
+                                       : model_block_at(model, address);
     if (id == NO_BLOCK)
         return (struct owner){0};
     const struct block *block = model_block(model, id);
@@ -109,6 +112,7 @@ const struct layout *model_layout(struct model *model)
     if (!model->layout_is_current)
         layout_read(&model->layout, model->heap);
     model->layout_is_current = true;
+    model->layout.unclaimed = model->setup.size - model->layout.size;
     model->layout.damage = model->damage;
     model->layout.damage_count = model->damage_count;
     return &model->layout;

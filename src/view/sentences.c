@@ -269,6 +269,8 @@ void describe_heap(struct buffer *out, struct model *model)
     size_t holes = model->setup.hole_count;
     buffer_printf(out, "heap of %s: %s", in_bytes(model_layout(model), model->setup.size).text,
                   mem_config_text(&model->setup.config, design));
+    if (model->layout.unclaimed != 0)
+        buffer_printf(out, ", which has taken %s so far", in_bytes(NULL, model->layout.size).text);
     if (holes != 0)
         buffer_printf(out, " with %zu hole%s", holes, plural(holes));
     if (model_fit(model) != FIT_OWN)

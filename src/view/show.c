@@ -125,6 +125,13 @@ void json_blocks(struct json *json, const struct layout *layout, enum selection 
             json_bool(json, "damaged", true);
         json_close_object(json);
     }
+    if (layout->unclaimed != 0 && selection >= SHOW_ALL) {
+        json_open_object(json, NULL);
+        json_number(json, "start", layout->size);
+        json_number(json, "size", layout->unclaimed);
+        json_string(json, "state", state_name(MEM_META));
+        json_close_object(json);
+    }
     json_close_array(json);
 }
 

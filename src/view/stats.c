@@ -83,7 +83,7 @@ static void stats_json(struct json *json, const void *result)
     json_number(json, "requested", requested_bytes(model));
     json_number(json, "headers", stats->header_bytes);
     json_number(json, "padding", padding_bytes(layout));
-    json_number(json, "meta", stats->meta_bytes);
+    json_number(json, "meta", stats->meta_bytes + layout->unclaimed);
     json_number(json, "free_blocks", stats->free_blocks);
     json_number(json, "free", stats->free_bytes);
     json_number(json, "largest_free", stats->largest_free);

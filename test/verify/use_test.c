@@ -44,7 +44,7 @@ TEST(the_shell_outlives_a_crash)
                                "alloc 1; show; check; undo; alloc 1; design freelist");
     assert_contains(line_of(out, 3), "crash: my_free(#1) crashed with a segmentation fault");
     assert_contains(line_of(out, 4), "\"code\":\"corrupt\"");
-    assert_contains(line_of(out, 5), "\"ok\":true");
+    assert_contains(line_of(out, 5), "\"state\":\"used\",\"id\":1,");
     assert_contains(line_of(out, 6), "\"code\":\"corrupt\"");
     assert_contains(line_of(out, 8), "\"id\":2,\"size\":1,\"address\":6");
     assert_contains(line_of(out, 9), "\"heap\":4096");
@@ -71,7 +71,8 @@ TEST(a_heap_that_grows_is_drawn_as_far_as_it_has_grown)
                     "\"blocks\":[{\"start\":0,\"size\":8,\"state\":\"meta\"},"
                     "{\"start\":8,\"size\":16,\"state\":\"free\"},{\"start\":24,\"size\":8,"
                     "\"state\":\"used\",\"id\":2,\"address\":24,\"requested\":8},"
-                    "{\"start\":32,\"size\":4072,\"state\":\"free\"}]");
+                    "{\"start\":32,\"size\":4072,\"state\":\"free\"},"
+                    "{\"start\":4104,\"size\":20967416,\"state\":\"meta\"}]");
 }
 
 TEST(a_hole_that_cannot_be_had_is_lost)
