@@ -1,5 +1,4 @@
-/* A hash table from 64-bit keys to 32-bit values. 0 stands for "no value"; keys are never removed.
- */
+/* A hash table from 64-bit keys to 32-bit values. 0 means "no value"; no key is ever removed. */
 #ifndef BASE_INDEX_H
 #define BASE_INDEX_H
 

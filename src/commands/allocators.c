@@ -266,9 +266,8 @@ const struct command ALLOCATOR_COMMANDS[] = {
      .details =
          "Compiles the files with cc and the FLAGs, and runs seeded workloads on them. Each kind "
          "of fault is shrunk to a short script; a correct allocator gets its utilisation and "
-         "speed. "
-         "The files define mem_init, mem_alloc and mem_free; or mm_init, mm_malloc and mm_free "
-         "(CS:APP); or my_malloc and my_free, on a static array.\n"
+         "speed. The files define mem_init, mem_alloc and mem_free; or mm_init, mm_malloc and "
+         "mm_free (CS:APP); or my_malloc and my_free, on a static array.\n"
          "--with FILE adds a script or a trace to the workloads. --align N is what addresses must "
          "be a multiple of: 8, or 1 for my_malloc. --size SIZE is the heap's. --seed N varies the "
          "random work.\n"

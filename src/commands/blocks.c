@@ -198,10 +198,9 @@ const struct command BLOCK_COMMANDS[] = {
     {.name = "alloc",
      .usage = "[NAME =] alloc SIZE [fit FIT]",
      .summary = "allocate a block",
-     .details =
-         "The block takes the next number even if there is no room for it, so a script means "
-         "the same under every design. No room is a result, not an error. A size of 0 is "
-         "served as 1. A fit given here applies to this request only.",
+     .details = "The block takes the next number even if there is no room for it, so a script "
+                "means the same under every design. No room is a result, not an error. A size of 0 "
+                "is served as 1. A fit given here applies to this request only.",
      .example = "alloc 100; buf = alloc 1.5K; alloc 40 fit best",
      .json = "id, size, address (null if there is no room), usable, examined; name, hole and "
              "leaked where they apply",
@@ -212,10 +211,9 @@ const struct command BLOCK_COMMANDS[] = {
     {.name = "free",
      .usage = "free BLOCK...|all|even|odd",
      .summary = "free blocks",
-     .details =
-         "even and odd go by the blocks' numbers. Freeing an allocation that failed is "
-         "free(NULL): nothing happens. A double free or a bad address is an error, and never "
-         "reaches the allocator.",
+     .details = "even and odd go by the blocks' numbers. Freeing an allocation that failed is "
+                "free(NULL): nothing happens. A double free or a bad address is an error, and "
+                "never reaches the allocator.",
      .example = "alloc 10; p = alloc 20; alloc 30; free @24; free p 3",
      .json = "freed (a count), and id if one block was named",
      .keywords = "all even odd",

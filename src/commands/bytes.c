@@ -183,11 +183,10 @@ const struct command BYTE_COMMANDS[] = {
     {.name = "write",
      .usage = "write BLOCK[+OFFSET] \"TEXT\"",
      .summary = "write text into a block, or past its end",
-     .details =
-         "No terminator is added; \\0, \\n, \\t and \\xNN work as in C. Bytes past the block's end "
-         "really land on what follows. Once a field is damaged, the allocator is not called until "
-         "undo or init, or until a write puts the old value back. A write that would leave the "
-         "heap is refused.",
+     .details = "No terminator is added; \\0, \\n, \\t and \\xNN work as in C. Bytes past the "
+                "block's end really land on what follows. Once a field is damaged, the allocator "
+                "is not called until undo or init, or until a write puts the old value back. A "
+                "write that would leave the heap is refused.",
      .example = "alloc 8; alloc 8; write 1 \"overflowing\"; undo",
      .json = "id, address, length, damage: block, field, offset, old, new",
      .topic = TOPIC_BYTES,

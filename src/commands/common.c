@@ -31,8 +31,7 @@ bool take_path(struct args *args, struct buffer *path)
            fail_with(args->error, ERROR_SYNTAX, "a file's name cannot be empty");
 }
 
-/* A relative name that is not in the working directory is sought beside the script that gives it.
- */
+/* A name that is not in the working directory is sought beside the script that gives it. */
 static void look_beside_script(const struct shell *shell, struct buffer *path)
 {
     const char *script = journal_source_name(&shell->session.journal, shell->origin->source);

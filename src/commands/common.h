@@ -7,8 +7,7 @@
 
 bool take_block(struct shell *shell, struct args *args, enum purpose purpose, block_id *id);
 
-/* Takes a file's name, with a leading ~/ expanded. The caller frees `path`, even after a failure.
- */
+/* Takes a file's name, with ~/ expanded. The caller frees `path`, even after a failure. */
 bool take_path(struct args *args, struct buffer *path);
 
 /* The same for a script, as the last argument. It may lie beside the script that names it. */
@@ -26,8 +25,7 @@ bool parse_design(const char *text, struct mem_config *config, struct error *err
 /* Applies an operation. Fails, though the step stays, if a driver's allocator went wrong in it. */
 bool apply_op(struct shell *shell, struct op op, struct effect *effect);
 
-/* For a step of many operations that has failed: says what stays, if memory ran out. Gives false.
- */
+/* For a long step that has failed: says what stays, if memory ran out. Gives false. */
 bool stopped_part_way(struct shell *shell);
 
 /* Applies an operation and presents it, with its map. */

@@ -35,15 +35,13 @@ const struct command COMPARE_COMMANDS[] = {
     {.name = "compare",
      .usage = "compare [fits|designs]",
      .summary = "do the work so far again under each fit or design",
-     .details =
-         "The present heap is left alone. The work is all since it was started, but for writes. "
-         "compare fits, the default, overrides every fit in that work; under compare designs a "
-         "fit that you chose stays. The maps are stacked to one scale, and the first step at which "
-         "they part is named, numbered as in history.",
+     .details = "The present heap is left alone. The work is all since it was started, but for "
+                "writes. compare fits, the default, overrides every fit in that work; under "
+                "compare designs a fit that you chose stays. The maps are stacked to one scale, "
+                "and the first step at which they part is named, numbered as in history.",
      .example = "alloc 200; alloc 8; alloc 64; alloc 8; free 1 3; alloc 40; compare",
-     .json =
-         "rows: design, fit, failed, free, largest_free, examined, and holes (their sizes) after "
-         "holes; part_at (a step, or null)",
+     .json = "rows: design, fit, failed, free, largest_free, examined, and holes (their sizes) "
+             "after holes; part_at (a step, or null)",
      .keywords = "fits designs",
      .topic = TOPIC_TEACH,
      .run = run_compare},

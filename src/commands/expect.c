@@ -116,12 +116,11 @@ const struct command EXPECT_COMMANDS[] = {
     {.name = "expect",
      .usage = "expect WHAT [VALUE]...",
      .summary = "make a script check itself",
-     .details =
-         "expect address BLOCK N; expect null [BLOCK] (the last request, or that one, found no "
-         "room); expect free-blocks N; expect used-blocks N; expect largest N and expect free N "
-         "(bytes, headers included); expect error [CODE].\n"
-         "A miss is an error that shows both values. An error that the very next command "
-         "expects does not count for the exit status or for --bail.",
+     .details = "expect address BLOCK N; expect null [BLOCK] (the last request, or that one, found "
+                "no room); expect free-blocks N; expect used-blocks N; expect largest N and expect "
+                "free N (bytes, headers included); expect error [CODE].\n"
+                "A miss is an error that shows both values. An error that the very next command "
+                "expects does not count for the exit status or for --bail.",
      .example = "alloc 100; expect address 1 24; free 1; free 1; expect error double-free",
      .json = "expected, actual (both as text)",
      .keywords = "address null free-blocks used-blocks largest free error",

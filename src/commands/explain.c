@@ -101,12 +101,10 @@ const struct command EXPLAIN_COMMANDS[] = {
     {.name = "explain",
      .usage = "explain [on|off]",
      .summary = "tell what the allocator did in the last step",
-     .details =
-         "It gives the arithmetic of the size, each block examined and why it was passed over "
-         "or chosen, the split or the merges, and each field written, with its old and new "
-         "value. The middle of a long search is counted, and of a step with many operations the "
-         "last "
-         "four are told. explain on does this after every step.",
+     .details = "It gives the arithmetic of the size, each block examined and why it was passed "
+                "over or chosen, the split or the merges, and each field written, with its old and "
+                "new value. The middle of a long search is counted, and of a step with many "
+                "operations the last four are told. explain on does this after every step.",
      .example = "alloc 100; explain",
      .json = "step, events: event (size, examine, choose, split, free, walk, merge, write, copy or "
              "note), text; requested, start, size, other_start, other_size, field, offset, old and "

@@ -314,10 +314,10 @@ const struct command EXPORT_COMMANDS[] = {
          "marked. Beyond three rows of boxes, runs of blocks are folded; the bar always shows "
          "all.\n"
          "FILE.html holds every step up to the present one, across init and design, at most 2000: "
-         "the narration, the command, the picture, the explanation and a plot of fragmentation. "
-         "A command that changes nothing, such as compare, is there if it has narration. "
-         "Arrow keys and a slider step through it, and pointing at a block gives its details. It "
-         "needs no network, has a light and a dark theme, and prints as a handout.\n"
+         "the narration, the command, the picture, the explanation and a plot of fragmentation. A "
+         "command that changes nothing, such as compare, is there if it has narration. Arrow keys "
+         "and a slider step through it, and pointing at a block gives its details. It needs no "
+         "network, has a light and a dark theme, and prints as a handout.\n"
          "The old file stays whole until the new one is complete.",
      .example = "alloc 100; export heap.svg",
      .json = "path, format (svg or html); for a page also steps",

@@ -188,9 +188,8 @@ const struct command HEAP_COMMANDS[] = {
     {.name = "init",
      .usage = "init SIZE",
      .summary = "start a new heap",
-     .details =
-         "The design, the fit and the merging switch stay; numbers restart at 1. A heap costs only "
-         "the pages that are touched.",
+     .details = "The design, the fit and the merging switch stay; numbers restart at 1. A heap "
+                "costs only the pages that are touched.",
      .example = "init 1M",
      .json = "design, fit, heap",
      .topic = TOPIC_HEAP,
@@ -199,12 +198,11 @@ const struct command HEAP_COMMANDS[] = {
     {.name = "design",
      .usage = "design [NAME [KEY=VALUE]...]",
      .summary = "list the designs, or start a new heap with one",
-     .details =
-         "The new heap has the same size, unless size=SIZE is given. A fit that you chose "
-         "stays; otherwise the design's own applies.\n"
-         "rightcut takes header=16|12. buddy takes min=16. bins takes quick=, the depth of its "
-         "quick lists. ideal takes header=0, align=1, "
-         "base=0, order=address|smallest|largest|front|back and rules=exam|ostep.",
+     .details = "The new heap has the same size, unless size=SIZE is given. A fit that you chose "
+                "stays; otherwise the design's own applies.\n"
+                "rightcut takes header=16|12. buddy takes min=16. bins takes quick=, the depth of "
+                "its quick lists. ideal takes header=0, align=1, base=0, "
+                "order=address|smallest|largest|front|back and rules=exam|ostep.",
      .example = "design rightcut header=12",
      .json = "design, fit, heap; without a name also designs: name, summary, fit, options",
      .topic = TOPIC_HEAP,
@@ -214,12 +212,10 @@ const struct command HEAP_COMMANDS[] = {
     {.name = "fit",
      .usage = "fit [first|next|best|worst]",
      .summary = "show or change how a free block is chosen",
-     .details =
-         "first takes the first that is large enough, in the design's search order. next "
-         "does the same, but starts where the last search chose, and wraps round. best takes "
-         "the smallest and worst the largest, the first of equals. fit own goes back to the "
-         "design's own. "
-         "buddy and bins have their own search, and take no other.",
+     .details = "first takes the first that is large enough, in the design's search order. next "
+                "does the same, but starts where the last search chose, and wraps round. best "
+                "takes the smallest and worst the largest, the first of equals. fit own goes back "
+                "to the design's own. buddy and bins have their own search, and take no other.",
      .example = "fit best",
      .json = "fit",
      .topic = TOPIC_HEAP,
@@ -246,10 +242,9 @@ const struct command HEAP_COMMANDS[] = {
     {.name = "holes",
      .usage = "holes SIZE...",
      .summary = "start an exam question's heap",
-     .details =
-         "An ideal heap with these holes, at most 1000, in this order. Between each two is a "
-         "used block without a number: 1K if all sizes are whole K, else 1 byte. Results name "
-         "the hole, and compare answers for every fit at once.",
+     .details = "An ideal heap with these holes, at most 1000, in this order. Between each two is "
+                "a used block without a number: 1K if all sizes are whole K, else 1 byte. Results "
+                "name the hole, and compare answers for every fit at once.",
      .example = "holes 300K 600K 350K; alloc 115K; alloc 500K; compare",
      .json = "design, fit, heap",
      .topic = TOPIC_HEAP,

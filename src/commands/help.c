@@ -58,9 +58,8 @@ const struct command HELP_COMMANDS[] = {
     {.name = "help",
      .usage = "help [COMMAND]",
      .summary = "list the commands, or describe one",
-     .details =
-         "help syntax tells how to write blocks and sizes. help spellings lists the commands "
-         "of other courses that work here.",
+     .details = "help syntax tells how to write blocks and sizes. help spellings lists the "
+                "commands of other courses that work here.",
      .example = "help alloc",
      .json = "commands: name, usage, summary; or for one: name, usage, summary, details, example",
      .keywords = "syntax spellings",

@@ -94,8 +94,7 @@ const struct command LOOK_COMMANDS[] = {
      .summary = "draw the map, with a table of the blocks",
      .details = "The boxes are always readable, so they are not to scale; the bar below them is. A "
                 "heavy box is one that the last step changed. On a terminal, plain show lists the "
-                "first 200 "
-                "blocks. A buddy heap is also drawn as its tree.",
+                "first 200 blocks. A buddy heap is also drawn as its tree.",
      .example = "alloc 100; show",
      .json = "design, fit, heap, blocks: start, size, state (used, free or meta); id, address, "
              "requested, name and damaged where they apply",
@@ -105,9 +104,8 @@ const struct command LOOK_COMMANDS[] = {
     {.name = "stats",
      .usage = "stats",
      .summary = "count blocks, waste and searches",
-     .details =
-         "Fragmentation is 1 - largest free block / all free bytes. Blocks examined are those "
-         "that searches for room have looked at.",
+     .details = "Fragmentation is 1 - largest free block / all free bytes. Blocks examined are "
+                "those that searches for room have looked at.",
      .example = "random 20; stats",
      .json =
          "design, fit, heap, used_blocks, used, requested, headers, padding, meta, free_blocks, "

@@ -71,18 +71,17 @@ const struct command OSTEP_COMMANDS[] = {
     {.name = "ostep",
      .usage = "ostep [FLAG]... [--maps] [--shell]",
      .summary = "run an exercise of the OSTEP book's malloc.py",
-     .details =
-         "It prints what malloc.py prints for the same flags, so the book's answer keys hold. "
-         "--maps adds a map after each operation. --shell goes on to the prompt with the resulting "
-         "heap, where each operation is a step to undo; at the prompt or in a script the heap is "
-         "always kept.\n"
-         "The heap: -S/--size 100, -b/--baseAddr 1000, -H/--headerSize 0, -a/--alignment -1 "
-         "(none).\n"
-         "The policy: -p/--policy BEST, WORST or FIRST; -l/--listOrder ADDRSORT, SIZESORT+, "
-         "SIZESORT-, INSERT-FRONT or INSERT-BACK; -C/--coalesce.\n"
-         "Random operations: -s/--seed 0, -n/--numOps 10 (at most 1000000), -r/--range 10, "
-         "-P/--percentAlloc 50. Or a list: -A/--allocList +10,+20,-0.\n"
-         "-c/--compute gives the answers.",
+     .details = "It prints what malloc.py prints for the same flags, so the book's answer keys "
+                "hold. --maps adds a map after each operation. --shell goes on to the prompt with "
+                "the resulting heap, where each operation is a step to undo; at the prompt or in a "
+                "script the heap is always kept.\n"
+                "The heap: -S/--size 100, -b/--baseAddr 1000, -H/--headerSize 0, -a/--alignment -1 "
+                "(none).\n"
+                "The policy: -p/--policy BEST, WORST or FIRST; -l/--listOrder ADDRSORT, SIZESORT+, "
+                "SIZESORT-, INSERT-FRONT or INSERT-BACK; -C/--coalesce.\n"
+                "Random operations: -s/--seed 0, -n/--numOps 10 (at most 1000000), -r/--range 10, "
+                "-P/--percentAlloc 50. Or a list: -A/--allocList +10,+20,-0.\n"
+                "-c/--compute gives the answers.",
      .example = "ostep -A +10,+20,-0 -c --maps",
      .json = "seed, heap, base, header, alignment, fit, order, merging, steps: op (alloc, free or "
              "skip), ptr, size, address, examined, returned, free_list: start, size",

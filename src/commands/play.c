@@ -90,12 +90,11 @@ const struct command PLAY_COMMANDS[] = {
     {.name = "play",
      .usage = "play FILE",
      .summary = "step through a script",
-     .details =
-         "Each line is shown, after its #: narration, and Enter (or Space, Right or Page Down) "
-         "runs it. Left (or Page Up) goes one line back. continue runs the rest; q or Ctrl-C "
-         "stops.\n"
-         "Type any command in between. Enter then goes on from what you did, and Left first "
-         "takes that back. Without a terminal the script runs straight through.",
+     .details = "Each line is shown, after its #: narration, and Enter (or Space, Right or Page "
+                "Down) runs it. Left (or Page Up) goes one line back. continue runs the rest; q or "
+                "Ctrl-C stops.\n"
+                "Type any command in between. Enter then goes on from what you did, and Left first "
+                "takes that back. Without a terminal the script runs straight through.",
      .example = "play demo.msh",
      .topic = TOPIC_TEACH,
      .completion = COMPLETE_FILE,

@@ -105,8 +105,7 @@ static void run_line(struct player *player, size_t index, bool echoes)
     free(copy);
 }
 
-/* Runs lines from `index` for as long as they are of no kind in `stops`. Returns the first that is.
- */
+/* Runs lines from `index` up to the first of a kind in `stops`, and returns that one. */
 static size_t run_until(struct player *player, size_t index, unsigned stops)
 {
     for (; index < player->line_count && (stops & 1U << player->lines[index].kind) == 0; index++)

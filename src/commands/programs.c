@@ -10,10 +10,10 @@ static bool judge(struct shell *shell, const struct launch *launch, const struct
     static const char UNLOADED[] = "ran on its own malloc: the preload library cannot enter a "
                                    "static, set-user-ID or foreign program";
     if (run->no_heap)
-        return fail_with(&shell->error, ERROR_LIMIT,
-                         "the system will not give %s the address space for its heap; try a "
-                         "smaller --size",
-                         launch->argv[0]);
+        return fail_with(
+            &shell->error, ERROR_LIMIT,
+            "the system will not give %s the address space for its heap; try a smaller --size",
+            launch->argv[0]);
     if (run->fault[0] != '\0')
         return fail_with(&shell->error, ERROR_CORRUPT, "the heap was corrupt %s", run->fault);
     if (!run->loaded && launch->record != NULL)

@@ -48,8 +48,7 @@ static enum reply ask_person(struct shell *shell, size_t *given)
     return reply;
 }
 
-/* Answers are the next lines of standard input. The first that is no answer is left for the script.
- */
+/* Answers are the next lines of standard input. A line that is none is left for the script. */
 static enum reply read_answer(struct shell *shell, size_t *given)
 {
     const char *line = shell_peek_input(shell);
@@ -121,14 +120,11 @@ const struct command QUIZ_COMMANDS[] = {
     {.name = "quiz",
      .usage = "quiz [N]",
      .summary = "ask where the next block goes, or what a free leaves",
-     .details =
-         "N questions (5, at most 1000) on small random heaps of the present design and fit; your "
-         "own "
-         "heap stays. Answer with a number or none; an empty line or ? skips, and q stops. A miss "
-         "is "
-         "explained. The same seed gives the same questions.\n"
-         "Without a terminal, the answers are the next lines of standard input. With no answers "
-         "there, the output is a worksheet that ends with its key.",
+     .details = "N questions (5, at most 1000) on small random heaps of the present design and "
+                "fit; your own heap stays. Answer with a number or none; an empty line or ? skips, "
+                "and q stops. A miss is explained. The same seed gives the same questions.\n"
+                "Without a terminal, the answers are the next lines of standard input. With no "
+                "answers there, the output is a worksheet that ends with its key.",
      .example = "seed 7; quiz 3",
      .json = "answered, score, questions: question, design, fit, heap, blocks, answer; given and "
              "right if it was answered",

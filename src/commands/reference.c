@@ -39,31 +39,25 @@ void option_spelling(struct buffer *out, const struct option_row *option)
 const struct page GUIDES[] = {
     {.name = "syntax",
      .summary = "how commands are written",
-     .details =
-         "BLOCK is 3 or #3 (the third allocation), a name, or @24 (an address).\n"
-         "SIZE is 4096, 0x1000, 4K, 4 KB, 4KiB, 4ko, 1.5M, 1,5K or 100 bytes. K is 1024, and 010 "
-         "is "
-         "ten. 4,096 and 4 096 are ambiguous, and are refused; so is 1.2K, which is no whole "
-         "number of bytes.\n"
-         "A ; separates commands. # starts a comment, except before a digit after a command; so "
-         "does //. A line that starts with #: is narration. Commands and keywords ignore case; "
-         "names "
-         "do not. Double quotes keep a word together.\n"
-         "Scripts may be UTF-8, UTF-16 or Windows-1252, with any line ends. A prompt copied along "
-         "with a command, curly quotes and no-break spaces do no harm.",
+     .details = "BLOCK is 3 or #3 (the third allocation), a name, or @24 (an address).\n"
+                "SIZE is 4096, 0x1000, 4K, 4 KB, 4KiB, 4ko, 1.5M, 1,5K or 100 bytes. K is 1024, "
+                "and 010 is ten. 4,096 and 4 096 are ambiguous, and are refused; so is 1.2K, which "
+                "is no whole number of bytes.\n"
+                "A ; separates commands. # starts a comment, except before a digit after a "
+                "command; so does //. A line that starts with #: is narration. Commands and "
+                "keywords ignore case; names do not. Double quotes keep a word together.\n"
+                "Scripts may be UTF-8, UTF-16 or Windows-1252, with any line ends. A prompt copied "
+                "along with a command, curly quotes and no-break spaces do no harm.",
      .example = "buf = alloc 1.5K; free buf  # a comment"},
     {.name = "spellings",
      .summary = "commands as other courses write them",
-     .details =
-         "C: p = malloc(4 * sizeof(int)); char *s = (char *) calloc(10, 1); p = realloc(p, 64); "
-         "free(p); p = NULL. The functions may start with mem_, my_ or mm_. Types have their "
-         "64-bit "
-         "sizes.\n"
-         "The Grenoble lab: a 20 or a20 (alloc), f2 (free #2), l 24 (free @24), i (show free), o "
-         "(show used), M (show), m (dump), h (help), q (quit).\n"
-         "Operating System Concepts: RQ P0 40000 W (P0 = alloc 40000 fit worst; also F and B), RL "
-         "P0 "
-         "(free), C (compact), STAT (show), X (quit).",
+     .details = "C: p = malloc(4 * sizeof(int)); char *s = (char *) calloc(10, 1); p = realloc(p, "
+                "64); free(p); p = NULL. The functions may start with mem_, my_ or mm_. Types have "
+                "their 64-bit sizes.\n"
+                "The Grenoble lab: a 20 or a20 (alloc), f2 (free #2), l 24 (free @24), i (show "
+                "free), o (show used), M (show), m (dump), h (help), q (quit).\n"
+                "Operating System Concepts: RQ P0 40000 W (P0 = alloc 40000 fit worst; also F and "
+                "B), RL P0 (free), C (compact), STAT (show), X (quit).",
      .example = "p = malloc(4 * sizeof(int)); a20; RQ P0 400 W; RL P0; f2; free(p)"},
     {0},
 };

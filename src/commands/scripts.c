@@ -99,9 +99,8 @@ const struct command SCRIPT_COMMANDS[] = {
     {.name = "source",
      .usage = "source FILE",
      .summary = "run a script",
-     .details =
-         "A file that is not in the working directory is sought beside the script that names "
-         "it. Scripts nest at most 32 deep, and none can source itself.",
+     .details = "A file that is not in the working directory is sought beside the script that "
+                "names it. Scripts nest at most 32 deep, and none can source itself.",
      .example = "source demo.msh",
      .topic = TOPIC_SHELL,
      .completion = COMPLETE_FILE,
@@ -111,10 +110,9 @@ const struct command SCRIPT_COMMANDS[] = {
      .usage = "save FILE",
      .summary = "write a script that rebuilds this heap",
      .details =
-         "It holds the work since the heap was started, with its narration, and restores the "
-         "fit, the merging switch and the random state. The old file stays whole until the "
-         "new one is complete. At the prompt, it will not replace a script of your own that you "
-         "have run.",
+         "It holds the work since the heap was started, with its narration, and restores the fit, "
+         "the merging switch and the random state. The old file stays whole until the new one is "
+         "complete. At the prompt, it will not replace a script of your own that you have run.",
      .example = "save heap.msh",
      .json = "path",
      .topic = TOPIC_SHELL,

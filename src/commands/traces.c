@@ -219,18 +219,15 @@ const struct command TRACE_COMMANDS[] = {
     {.name = "replay",
      .usage = "replay [--design D] [--fit F] [--size N] [--all] [--until N] [--csv] TRACE...",
      .summary = "run traces of a program's calls",
-     .details =
-         "A trace is a .rep file of the CS:APP malloc lab or of run --record, a glibc mtrace "
-         "log, or a log of valgrind --trace-malloc=yes; - is standard input. Without --size "
-         "the heap is large enough for it.\n"
-         "--all ranks every design and fit by failures, then by blocks examined; with --fit, only "
-         "that fit. --until N "
-         "stops after N operations and, for one trace on one design, makes that the shell's "
-         "heap, as one step that undo takes back.",
+     .details = "A trace is a .rep file of the CS:APP malloc lab or of run --record, a glibc "
+                "mtrace log, or a log of valgrind --trace-malloc=yes; - is standard input. Without "
+                "--size the heap is large enough for it.\n"
+                "--all ranks every design and fit by failures, then by blocks examined; with "
+                "--fit, only that fit. --until N stops after N operations and, for one trace on "
+                "one design, makes that the shell's heap, as one step that undo takes back.",
      .example = "replay --all ls.rep",
-     .json =
-         "rows: trace, format, design, fit, heap, ops, failed, peak_live, utilisation, examined, "
-         "unknown_frees, fragmentation, seconds",
+     .json = "rows: trace, format, design, fit, heap, ops, failed, peak_live, utilisation, "
+             "examined, unknown_frees, fragmentation, seconds",
      .keywords = "--design --fit --size --all --until --csv",
      .topic = TOPIC_PROGRAMS,
      .completion = COMPLETE_FILE,
@@ -243,9 +240,8 @@ const struct command TRACE_COMMANDS[] = {
                 "heap can still fail, and unless the result is called exact, a smaller one might "
                 "succeed. --all ranks every design and fit by that size.",
      .example = "minheap --all ls.rep",
-     .json =
-         "rows: trace, format, design, fit, heap, ops, failed, peak_live, utilisation, examined, "
-         "unknown_frees, lower_bound, runs, exact",
+     .json = "rows: trace, format, design, fit, heap, ops, failed, peak_live, utilisation, "
+             "examined, unknown_frees, lower_bound, runs, exact",
      .keywords = "--design --fit --all --csv",
      .topic = TOPIC_PROGRAMS,
      .completion = COMPLETE_FILE,

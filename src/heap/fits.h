@@ -140,8 +140,7 @@ static ALWAYS_INLINE bool find_fit(struct mem_heap *heap, advance_function *adva
     return found;
 }
 
-/* Whether a block of `size` bytes, of which `need` are wanted, leaves a rest worth splitting off.
- */
+/* Whether taking `need` of a block's `size` bytes leaves a rest worth splitting off. */
 static inline bool worth_splitting(const struct mem_heap *heap, size_t size, size_t need)
 {
     return size - need >= heap->geometry.min_split;

@@ -1,5 +1,4 @@
-/* Taking a command's arguments in turn. Each function that can fail sets `error` and gives false.
- */
+/* Taking a command's arguments in turn. A function that fails sets `error` and gives false. */
 #ifndef PARSE_ARGS_H
 #define PARSE_ARGS_H
 

@@ -17,8 +17,7 @@ static const struct short_form {
     {"malloc", "alloc ", false},
 };
 
-/* RQ NAME SIZE [F|B|W]. A last word of one letter is the fit; the size may have a unit before it.
- */
+/* RQ NAME SIZE [F|B|W]. A last word of one letter is the fit; a unit may come before it. */
 static enum rewrite rewrite_request(const char *text, struct buffer *out, struct error *error)
 {
     static const char LETTERS[] = "fbwn";

@@ -66,8 +66,7 @@ void account_end(struct account *account, struct model *model)
     account->model = NULL;
 }
 
-/* No observer can be there when a heap is made, but its memory was zero: what is not was written.
- */
+/* No observer can see a heap being made. But its memory was zero: what is not was written. */
 void account_of_start(struct account *account, struct model *model)
 {
     const struct layout *layout = model_layout(model);

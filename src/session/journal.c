@@ -2,8 +2,7 @@
 
 #include <stdlib.h>
 
-/* In `texts`, each text is its length, its bytes and a terminator; its id is where its bytes are.
- */
+/* In `texts`, each is its length, its bytes and a terminator; its id is where its bytes are. */
 
 const char *journal_text(const struct journal *journal, text_id id)
 {

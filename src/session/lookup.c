@@ -96,8 +96,7 @@ static bool by_name(const struct session *session, const char *name, block_id *i
     return fail_with(error, ERROR_UNKNOWN_BLOCK, "no block is named '%.40s'", name);
 }
 
-/* An address that no live block has. It is a freed block's, or else an error says what lies there.
- */
+/* An address that no live block has: it is a freed block's, or an error says what is there. */
 static bool by_stray_address(struct session *session, size_t address, block_id *id,
                              struct error *error)
 {

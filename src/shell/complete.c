@@ -94,8 +94,7 @@ static void offer_fits(void)
         offer(fit_name(fit));
 }
 
-/* `words` are those before the cursor's, from the command on. Returns whether a file belongs here.
- */
+/* `words` run from the command up to the cursor's. Returns whether a file belongs here. */
 static bool offer_arguments(const struct word *words, size_t count)
 {
     const struct command *command = command_find(words[0].text, words[0].length);

@@ -27,8 +27,7 @@ static inline struct amount amount(const struct layout *layout, size_t bytes)
 /* The same with its unit: "1 byte", "112 bytes", "300K". */
 struct amount in_bytes(const struct layout *layout, size_t bytes);
 
-/* A share from 0 to 1 as a whole percentage, which is 0 or 100 only if the share is exactly that.
- */
+/* A share from 0 to 1 as a whole percentage: 0 or 100 only if it is exactly that. */
 unsigned percent(double share);
 
 /* The same in words: "7%", and "<1%" or ">99%" where rounding would give 0 or 100. */

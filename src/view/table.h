@@ -12,8 +12,7 @@ struct column {
     unsigned spare; /* if not 0, the column may be dropped; the highest goes first */
 };
 
-/* Set `columns` and `column_count`, and zero the rest. A column with only empty cells is left out.
- */
+/* Set `columns` and `column_count`, and zero the rest. A column of empty cells is left out. */
 struct table {
     const struct column *columns;
     size_t column_count;

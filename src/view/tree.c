@@ -1,5 +1,4 @@
-/* A buddy heap as its tree. The walk is enough: a node is a leaf if a block has its start and size.
- */
+/* A buddy heap as its tree. A node is a leaf if a block of the walk has its start and size. */
 #include "view/show.h"
 
 #include "view/amount.h"

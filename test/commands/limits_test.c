@@ -59,9 +59,8 @@ TEST(a_script_cannot_source_itself_or_nest_without_end)
 
 TEST(memory_that_runs_out_is_an_error_like_any_other)
 {
-#ifdef __SANITIZE_ADDRESS__
-    skip(); /* the sanitizer itself needs terabytes of address space */
-#endif
+    if (strstr(memshell_path(), "/sanitized/") != NULL)
+        skip(); /* the sanitizer itself needs terabytes of address space */
     const char *script =
         format_text("alloc 8\ninit 1G\nexpect error limit\nexpect address 1 24\n%s",
                     repeated("random alloc 1000000 5K..5K\n", 4));

@@ -81,8 +81,7 @@ TEST(a_heap_without_memory_can_be_of_any_size)
     mem_heap_destroy(heap);
 }
 
-/* More blocks than the ledger has buckets, freed in an order that has nothing to do with its trees.
- */
+/* More blocks than the ledger has buckets, freed in an order unrelated to its trees. */
 TEST(the_ledger_finds_each_of_many_blocks)
 {
     enum { COUNT = 40000 };

@@ -1,5 +1,4 @@
-/* Each C program in docs/library.md builds against the library and prints the text shown below it.
- */
+/* Each C program in docs/library.md builds against the library, and prints what is shown. */
 #include "support/support.h"
 
 #include <string.h>

@@ -47,8 +47,7 @@ const char *last_json(const char *script);
 /* The last object that it prints under --json. */
 const char *json_of(const char *script);
 
-/* Runs a script quietly; the test fails unless it ends with status 0. `expect` does the checking.
- */
+/* The test fails unless the script ends with status 0; its `expect` lines do the checking. */
 #define assert_runs(script) check_runs(script, __FILE__, __LINE__)
 void check_runs(const char *script, const char *file, int line);
 
