@@ -42,11 +42,9 @@ TEST(every_function_keeps_its_contract)
 TEST(blocks_are_aligned_and_keep_their_data)
 {
     static const char *const FITS[] = {"first", "next", "best", "worst"};
-    on_every_design("MEMSHELL_CHECK=1 MEMSHELL_SIZE=100003", "churn");
     for (size_t i = 0; i < COUNT_OF(FITS); i++)
-        expect_quiet(
-            format_text("MEMSHELL_CHECK=1 MEMSHELL_DESIGN=doubly MEMSHELL_FIT=%s", FITS[i]),
-            "churn");
+        on_every_design(
+            format_text("MEMSHELL_CHECK=1 MEMSHELL_SIZE=100003 MEMSHELL_FIT=%s", FITS[i]), "churn");
     expect_quiet("MEMSHELL_DESIGN='rightcut header=12'", "churn");
     expect_quiet("MEMSHELL_DESIGN='buddy min=1'", "churn");
     expect_quiet("MEMSHELL_DESIGN='buddy min=256'", "churn");

@@ -8,13 +8,12 @@
 
 #define KNOWN_CALLS "a 0 100\na 1 200\na 2 300\nf 1\nr 2 3000\nf 0\nf 2\na 2 5\n"
 
-/* In the script, $M is memshell, $S the subject and $D the scratch folder. Leaks are left to
- * run_memshell, which reads the report: looking for them doubles the cost of a sanitized run. */
+/* In the script, $M is memshell, $S the subject and $D the scratch folder. */
 static struct outcome shell(const char *script)
 {
-    return run_program(ARGS("env", "ASAN_OPTIONS=detect_leaks=0",
-                            format_text("M=%s", memshell_path()), format_text("S=%s", SUBJECT),
-                            format_text("D=%s", scratch_path("")), "sh", "-c", script),
+    return run_program(ARGS("env", format_text("M=%s", memshell_path()),
+                            format_text("S=%s", SUBJECT), format_text("D=%s", scratch_path("")),
+                            "sh", "-c", script),
                        NULL);
 }
 
@@ -40,8 +39,7 @@ TEST(real_programs_print_the_same_on_every_design)
         assert_int_equal(plain.status, 0);
         const struct mem_design *design;
         for (size_t k = 0; (design = mem_design_at(k)) != NULL; k++) {
-            /* ls runs on them all; the costly programs take turns, one to a design. */
-            if (!design->needs_memory || (i != 0 && i != 1 + k % (COUNT_OF(COMMANDS) - 1)))
+            if (!design->needs_memory)
                 continue;
             struct outcome ours = shell(
                 format_text("LC_ALL=C \"$M\" run --design %s -- %s", design->name, COMMANDS[i]));

@@ -196,6 +196,8 @@ TEST(a_long_trace_can_be_gone_through_twice)
     assert_true(trace_load(&trace, scratch_bytes("long.rep", text.data, text.length), &error));
     assert_int_equal(trace.slot_count, 1);
     assert_true(trace.spool >= 0);
+    /* Less than the trace has. Huge pages leave the array just short of a batch, so it doubles. */
+    assert_true(trace.capacity <= 2 * (size_t)TRACE_BATCH);
     for (int pass = 0; pass < 2; pass++) {
         size_t seen = 0;
         for (struct trace_batch batch = {0}; trace_next_batch(&trace, &batch);)

@@ -126,7 +126,7 @@ TEST(a_small_trace_gets_the_true_minimum)
     const struct mem_design *design;
     for (size_t i = 0; (design = mem_design_at(i)) != NULL; i++) {
         for (enum fit fit = FIT_FIRST; fit < FIT_COUNT; fit++) {
-            struct job job = job_of(random_trace(i * 10 + fit, 40, 50), design->name, fit);
+            struct job job = job_of(random_trace(i * 10 + fit, 60, 90), design->name, fit);
             expect_true_minimum(&job);
             trace_close(&trace);
         }
