@@ -53,6 +53,9 @@ $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
 
+$(BUILD)/generated/%.o: $(BUILD)/generated/%.c
+	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -c $< -o $@
+
 # All of the program but main and Readline, so that tests can link with any part of it. Objects
 # from different folders may share a name, so they are appended and never replaced.
 $(BUILD)/program.a: $(call objects,$(PROGRAM_SOURCES) $(LIBRARY_SOURCES)) $(PROGRAM_OBJECTS)

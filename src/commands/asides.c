@@ -39,7 +39,7 @@ static void drop_undone(struct asides *asides, struct session *session)
         drop_last(asides);
 }
 
-static const char *fresh_narration(const struct asides *asides, struct session *session)
+const char *asides_pending(const struct asides *asides, struct session *session)
 {
     return asides_untold(asides, session->position, buffer_string(&session->notes));
 }
@@ -51,15 +51,13 @@ void asides_begin(struct asides *asides, struct session *session, struct output 
     if (last_is_undone(asides, session))
         drop_undone(asides, session);
     if (session->notes.length == 0 || asides->count == PAGE_STEP_LIMIT ||
-        fresh_narration(asides, session)[0] == '\0')
+        asides_pending(asides, session)[0] == '\0')
         return;
     asides->position = session->position;
     asides->command.length = 0;
     buffer_text(&asides->command, command);
     canvas_close(&asides->printed);
-    canvas_open(&asides->printed, -1,
-                &(struct look){.width = PRINTED_COLUMNS, .color = COLOR_NEVER});
-    asides->printed.ascii = false;
+    canvas_open_collector(&asides->printed, PRINTED_COLUMNS);
     output->copy = &asides->printed;
 }
 
@@ -86,7 +84,7 @@ void asides_end(struct asides *asides, struct session *session, struct output *o
         (error == NULL && asides->printed.text.length == 0))
         return;
     struct aside aside = {.position = session->position,
-                          .narration = must_strdup(fresh_narration(asides, session)),
+                          .narration = must_strdup(asides_pending(asides, session)),
                           .command = must_strdup(buffer_string(&asides->command)),
                           .printed = first_lines(&asides->printed.text),
                           .error = error != NULL ? must_strdup(error->message) : NULL};

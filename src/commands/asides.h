@@ -36,6 +36,9 @@ void asides_end(struct asides *asides, struct session *session, struct output *o
 /* What the asides at a position have left of the narration given there. `notes` may be NULL. */
 const char *asides_untold(const struct asides *asides, size_t position, const char *notes);
 
+/* The same, of the narration that waits for the next step. */
+const char *asides_pending(const struct asides *asides, struct session *session);
+
 void asides_free(struct asides *asides);
 
 #endif

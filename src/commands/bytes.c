@@ -2,7 +2,6 @@
 #include "commands/common.h"
 
 #include "parse/number.h"
-#include "session/scribble.h"
 #include "view/dump.h"
 
 #include <inttypes.h>
@@ -101,21 +100,9 @@ static bool run_fill(struct shell *shell, struct call *call)
            run_op(shell, op);
 }
 
-/* How far into a block the writes to it have reached. */
-static size_t written_extent(const struct session *session, block_id id)
-{
-    size_t extent = 0;
-    for (size_t i = model_block(session->model, id)->made; i < session->position; i++) {
-        const struct op *op = &session->journal.ops[i];
-        if ((op->kind == OP_WRITE || op->kind == OP_FILL) && op->block == id)
-            extent = max_size(extent, (size_t)op->amount + scribble_length(&session->journal, op));
-    }
-    return extent;
-}
-
 static bool run_read(struct shell *shell, struct call *call)
 {
-    struct byte_range range = {.model = shell->session.model};
+    struct byte_range range = {.model = shell->session.model, .position = shell->session.position};
     size_t offset;
     if (!has_bytes(shell) || !take_place(shell, &call->args, &range.id, &offset))
         return false;
@@ -124,9 +111,7 @@ static bool run_read(struct shell *shell, struct call *call)
     if ((call->args.left != 0 && !take_size(&call->args, "a count", &range.length)) ||
         !args_end(&call->args) || !stays_in_heap(shell, range.id, offset, range.length))
         return false;
-    size_t extent = written_extent(&shell->session, range.id);
     range.start = block->address + offset;
-    range.written = extent - min_size(offset, extent);
     present(&shell->output, &READ_VIEW, &range);
     return true;
 }

@@ -10,11 +10,6 @@
 
 #include <stdlib.h>
 
-static bool changes_heap(const struct op *op)
-{
-    return op->kind <= OP_FILL;
-}
-
 static bool retrace(struct session *session, size_t from, size_t last,
                     struct explanation *explanation, struct error *error)
 {
@@ -25,12 +20,12 @@ static bool retrace(struct session *session, size_t from, size_t last,
         const struct op *op = &session->journal.ops[session->position];
         struct account *account = &explanation->accounts[explanation->count];
         struct effect effect;
-        if (changes_heap(op)) {
+        if (op_changes_heap(op)) {
             script_op(&explanation->commands[explanation->count++], &session->journal, op);
             account_begin(account, session->model, op);
         }
         bool advanced = session_advance(session, &effect, error);
-        if (changes_heap(op))
+        if (op_changes_heap(op))
             account_end(account, session->model);
         if (!advanced)
             return false;
@@ -44,7 +39,7 @@ static bool gather(struct session *session, struct buffer *step, struct explanat
 {
     const struct op *ops = session->journal.ops;
     size_t last = session->position - 1;
-    while (!changes_heap(&ops[last]))
+    while (!op_changes_heap(&ops[last]))
         last--;
     size_t first = journal_step_start(&session->journal, last);
     script_step(step, &session->journal, first);
@@ -58,7 +53,7 @@ static bool gather(struct session *session, struct buffer *step, struct explanat
     size_t from = last;
     size_t count = 0;
     for (size_t i = last; i > session->start && i >= first; i--)
-        if (changes_heap(&ops[i]) && count++ < MOST_ACCOUNTS)
+        if (op_changes_heap(&ops[i]) && count++ < MOST_ACCOUNTS)
             from = i;
     explanation->earlier = count - min_size(count, MOST_ACCOUNTS);
     return retrace(session, from, last, explanation, error);

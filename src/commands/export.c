@@ -90,8 +90,7 @@ static void describe_outcome(struct rerun *rerun)
     struct slide *slide = &rerun->slide;
     struct step step = {&rerun->model, rerun->op, &rerun->effect};
     struct canvas words;
-    canvas_open(&words, -1, &(struct look){.width = MAX_WIDTH, .color = COLOR_NEVER});
-    words.ascii = false;
+    canvas_open_collector(&words, MAX_WIDTH);
     words.skips_maps = true;
     slide->marks.count = 0;
     if (batch->allocated + batch->failed + batch->freed + batch->null_frees > 1) {
@@ -110,11 +109,6 @@ static void describe_outcome(struct rerun *rerun)
     canvas_close(&words);
 }
 
-static bool has_account(const struct op *op)
-{
-    return op->kind <= OP_FILL;
-}
-
 static bool redo_step(struct rerun *rerun, size_t first, size_t end, struct error *error)
 {
     const struct journal *journal = rerun->journal;
@@ -122,14 +116,14 @@ static bool redo_step(struct rerun *rerun, size_t first, size_t end, struct erro
     struct explanation *explanation = &slide->explanation;
     size_t left = 0; /* operations that have an account; only the last few are told */
     for (size_t i = first; i < end; i++)
-        left += has_account(&journal->ops[i]);
+        left += op_changes_heap(&journal->ops[i]);
     explanation->earlier = left - min_size(left, MOST_ACCOUNTS);
     explanation->count = 0;
     rerun->batch = (struct batch){.model = &rerun->model};
 
     for (size_t i = first; i < end; i++) {
         struct account *account = NULL;
-        if (has_account(&journal->ops[i]) && left-- <= MOST_ACCOUNTS) {
+        if (op_changes_heap(&journal->ops[i]) && left-- <= MOST_ACCOUNTS) {
             struct buffer *command = &explanation->commands[explanation->count];
             command->length = 0;
             script_op(command, journal, &journal->ops[i]);
@@ -245,9 +239,7 @@ static bool export_page(struct shell *shell, const char *path, const char *name,
 {
     struct session *session = &shell->session;
     struct page page = {
-        .name = name,
-        .closing = asides_untold(&shell->asides, session->position, buffer_string(&session->notes)),
-        .total = steps};
+        .name = name, .closing = asides_pending(&shell->asides, session), .total = steps};
     if (!replacement_open(&page.file, path, &shell->error))
         return false;
     struct rerun *rerun = must_calloc(1, sizeof *rerun);

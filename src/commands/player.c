@@ -129,8 +129,7 @@ static void run_typed(struct player *player, char *text)
     struct origin origin = {.line = ++player->typed_lines};
     /* The narration on the screen belongs to the script's next line, so it is held back. */
     struct buffer *notes = &shell->session.notes;
-    char *pending =
-        must_strdup(asides_untold(&shell->asides, shell->session.position, buffer_string(notes)));
+    char *pending = must_strdup(asides_pending(&shell->asides, &shell->session));
     notes->length -= strlen(pending);
     shell_settle(shell);
     shell_enter(shell, &origin, NULL);

@@ -5,6 +5,3 @@ PROGRAM_OBJECTS += $(BUILD)/generated/lessons.o
 $(BUILD)/generated/lessons.c: src/base/embed.sh $(LESSONS) docs/lessons
 	@mkdir -p $(@D)
 	sh src/base/embed.sh LESSON_SCRIPTS $(LESSONS) > $@
-
-$(BUILD)/generated/lessons.o: $(BUILD)/generated/lessons.c
-	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -c $< -o $@

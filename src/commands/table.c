@@ -52,17 +52,23 @@ static const char *meaning_of(const char *word)
     return NULL;
 }
 
-bool no_such_command(const char *name, struct error *error)
+static const char *nearest_command(const char *name)
 {
     struct suggestion near = {.typed = name};
     const struct command *row;
     for (size_t i = 0; (row = command_at(i)) != NULL; i++)
         suggestion_offer(&near, row->name);
-    if (meaning_of(name) != NULL)
-        near.best = meaning_of(name);
-    if (near.best != NULL)
+    return near.best;
+}
+
+bool no_such_command(const char *name, struct error *error)
+{
+    const char *meant = meaning_of(name);
+    if (meant == NULL)
+        meant = nearest_command(name);
+    if (meant != NULL)
         return fail_with(error, ERROR_UNKNOWN_COMMAND,
-                         "unknown command '%.40s'; did you mean '%s'?", name, near.best);
+                         "unknown command '%.40s'; did you mean '%s'?", name, meant);
     return fail_with(error, ERROR_UNKNOWN_COMMAND, "unknown command '%.40s'; help lists them all",
                      name);
 }

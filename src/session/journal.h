@@ -80,6 +80,12 @@ static inline bool op_uses_allocator(const struct op *op)
     return op->kind <= OP_COMPACT;
 }
 
+/* Its bytes or its blocks, as against names and settings. */
+static inline bool op_changes_heap(const struct op *op)
+{
+    return op->kind <= OP_FILL;
+}
+
 /* The bytes that an OP_ALLOC, OP_CALLOC or OP_REALLOC asks for; SIZE_MAX if that overflows. */
 static inline size_t op_request(const struct op *op)
 {

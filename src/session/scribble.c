@@ -8,6 +8,17 @@ size_t scribble_length(const struct journal *journal, const struct op *op)
                                : journal_text_length(journal, op->text);
 }
 
+size_t scribble_extent(const struct model *model, block_id id, size_t position)
+{
+    size_t extent = 0;
+    for (size_t i = model_block(model, id)->made; i < position; i++) {
+        const struct op *op = &model->journal->ops[i];
+        if ((op->kind == OP_WRITE || op->kind == OP_FILL) && op->block == id)
+            extent = max_size(extent, (size_t)op->amount + scribble_length(model->journal, op));
+    }
+    return extent;
+}
+
 static void write_bytes(struct model *model, const struct op *op, size_t start, size_t length)
 {
     if (op->kind == OP_WRITE) {

@@ -2,14 +2,14 @@
 # and on Linux the harness as an object too.
 HARNESS_FILES = $(sort $(wildcard src/verify/harness/*.[ch]))
 SUPPLIED_FILES = $(sort $(wildcard src/verify/supplied/*.h))
-VERIFY_TABLES = $(patsubst %,$(BUILD)/obj/src/verify/%_files,protocol harness supplied prebuilt)
+VERIFY_TABLES = $(patsubst %,$(BUILD)/generated/%_files,protocol harness supplied prebuilt)
 PREBUILT_HARNESS = $(if $(filter Linux,$(SYSTEM)),$(BUILD)/obj/src/verify/prebuilt_harness.o)
 PROGRAM_OBJECTS += $(VERIFY_TABLES:=.o)
 
-$(BUILD)/obj/src/verify/protocol_files.c: src/verify/protocol.h
-$(BUILD)/obj/src/verify/harness_files.c: $(HARNESS_FILES)
-$(BUILD)/obj/src/verify/supplied_files.c: $(SUPPLIED_FILES)
-$(BUILD)/obj/src/verify/prebuilt_files.c: $(PREBUILT_HARNESS)
+$(BUILD)/generated/protocol_files.c: src/verify/protocol.h
+$(BUILD)/generated/harness_files.c: $(HARNESS_FILES)
+$(BUILD)/generated/supplied_files.c: $(SUPPLIED_FILES)
+$(BUILD)/generated/prebuilt_files.c: $(PREBUILT_HARNESS)
 
 # Without CFLAGS: it is linked with the user's files, and must have no line numbers or sanitizers.
 $(BUILD)/obj/src/verify/prebuilt_harness.o: src/verify/protocol.h $(HARNESS_FILES)
@@ -20,6 +20,3 @@ $(BUILD)/obj/src/verify/prebuilt_harness.o: src/verify/protocol.h $(HARNESS_FILE
 $(VERIFY_TABLES:=.c): src/base/embed.sh
 	@mkdir -p $(@D)
 	sh $< $(basename $(@F)) $(filter-out $<,$^) >$@
-
-$(VERIFY_TABLES:=.o): %.o: %.c
-	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -c $< -o $@

@@ -39,6 +39,12 @@ void canvas_open(struct canvas *canvas, int fd, const struct look *look)
     canvas_measure(canvas);
 }
 
+void canvas_open_collector(struct canvas *canvas, size_t width)
+{
+    canvas_open(canvas, -1, &(struct look){.width = width, .color = COLOR_NEVER});
+    canvas->ascii = false;
+}
+
 void canvas_flush(struct canvas *canvas)
 {
     if (canvas->fd < 0)

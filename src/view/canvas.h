@@ -29,6 +29,10 @@ struct canvas {
 };
 
 void canvas_open(struct canvas *canvas, int fd, const struct look *look);
+
+/* One that only collects text for a file: UTF-8 whatever the locale, and without colour. */
+void canvas_open_collector(struct canvas *canvas, size_t width);
+
 void canvas_measure(struct canvas *canvas); /* again, after a resize */
 void canvas_flush(struct canvas *canvas);
 void canvas_close(struct canvas *canvas); /* flushes */

@@ -1,6 +1,7 @@
 #include "view/dump.h"
 
 #include "base/signals.h"
+#include "session/scribble.h"
 #include "session/script.h"
 #include "view/amount.h"
 #include "view/damage.h"
@@ -261,7 +262,8 @@ static void read_text(struct canvas *canvas, const void *result)
         buffer_printf(text, "%s%zu %s byte%s", shown != 0 ? " and " : "", rest,
                       shown == filled && length == range->length ? "zero" : "more", plural(rest));
     wrap_text(canvas, 0, INK_PLAIN, buffer_string(text));
-    if (filled > range->written)
+    size_t offset = range->start - model_block(range->model, range->id)->address;
+    if (filled != 0 && offset + filled > scribble_extent(range->model, range->id, range->position))
         say_in(canvas, INK_DIM, "bytes that you have not written keep what the heap held before");
     free(bytes);
 }

@@ -14,7 +14,7 @@ struct byte_range {
     bool in_full; /* the user named the range, so long runs of data are not cut short */
     /* For READ_VIEW. */
     block_id id;
-    size_t written; /* the user has written to none of the range's bytes beyond so many */
+    size_t position; /* of the session */
 };
 
 extern const struct view DUMP_VIEW;

@@ -5,6 +5,3 @@ PROGRAM_OBJECTS += $(BUILD)/generated/view_assets.o
 $(BUILD)/generated/view_assets.c: src/base/embed.sh $(VIEW_ASSETS)
 	@mkdir -p $(@D)
 	src/base/embed.sh VIEW_ASSETS $(VIEW_ASSETS) >$@
-
-$(BUILD)/generated/view_assets.o: $(BUILD)/generated/view_assets.c
-	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -c $< -o $@

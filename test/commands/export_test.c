@@ -285,9 +285,8 @@ TEST(a_failed_write_leaves_the_old_file)
 {
     const char *const paths[] = {scratch_file("kept.svg", "old"), scratch_file("kept.html", "old")};
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
-        struct outcome outcome = run_program(
-            ARGS("sh", "-c", "ulimit -f 2; exec \"$0\" export \"$1\"", memshell_path(), paths[i]),
-            NULL);
+        struct outcome outcome = run_in_sh(
+            format_text("ulimit -f 2; GCOV_PREFIX=/dev/null \"$0\" export '%s'", paths[i]), NULL);
         assert_contains(outcome.err, "kept.");
         assert_int_not_equal(outcome.status, 0);
         assert_string_equal(read_file(paths[i]), "old");

@@ -60,7 +60,7 @@ TEST(a_failed_save_is_reported_and_leaves_the_old_file)
     /* The limit would cut a coverage build's files short too, so they are turned away. */
     const char *script =
         format_text("ulimit -f 1; GCOV_PREFIX=/dev/null \"$0\" -q -c 'random 900; save %s'", path);
-    struct outcome run = run_program(ARGS("sh", "-c", script, memshell_path()), NULL);
+    struct outcome run = run_in_sh(script, NULL);
     assert_int_equal(run.status, 1);
     assert_contains(run.err, "File too large");
     assert_string_equal(read_file(path), "precious\n");

@@ -64,8 +64,7 @@ TEST(memory_that_runs_out_is_an_error_like_any_other)
     const char *script =
         format_text("alloc 8\ninit 1G\nexpect error limit\nexpect address 1 24\n%s",
                     repeated("random alloc 1000000 5K..5K\n", 4));
-    struct outcome run =
-        run_program(ARGS("sh", "-c", "ulimit -v 100000; exec \"$0\" -q", memshell_path()), script);
+    struct outcome run = run_in_sh("ulimit -v 100000; exec \"$0\" -q", script);
     assert_contains(line_of(run.err, 1), "cannot make a heap of 1073741824 bytes");
     assert_contains(line_of(run.err, 2), "out of memory for");
     assert_contains(line_of(run.err, 2), "what was done so far stays");

@@ -46,7 +46,7 @@ static const char *at_prompt(struct shell *shell, const char *line)
 static const char *in_sh(const char *line)
 {
     const char *script = format_text("exec 2>&1; memshell() { \"$0\" \"$@\"; }; %s", line);
-    return run_program(ARGS("sh", "-c", script, memshell_path()), NULL).out;
+    return run_in_sh(script, NULL).out;
 }
 
 static const char *next_line(const char *text)

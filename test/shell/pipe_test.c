@@ -4,12 +4,6 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Runs a line of sh in which "$0" is memshell. */
-static struct outcome in_sh(const char *line)
-{
-    return run_program(ARGS("sh", "-c", line, memshell_path()), NULL);
-}
-
 TEST(a_script_reads_as_a_transcript)
 {
     struct outcome run = run_memshell(ARGS("--width=40"), "alloc 100\nfree 1");
@@ -42,10 +36,12 @@ TEST(a_script_reads_as_a_transcript)
 TEST(each_step_has_a_map_and_a_pipe_has_no_prompt_colour_or_history)
 {
     const char *folder = scratch_path("state");
-    struct outcome run = in_sh(format_text(
-        "printf 'init 4096\\nalloc 100\\nalloc 200\\nalloc 50\\nfree 3\\nfit best\\nshow\\n' | "
-        "TERM=xterm XDG_STATE_HOME=%s \"$0\"",
-        folder));
+    struct outcome run = run_in_sh(
+        format_text(
+            "printf 'init 4096\\nalloc 100\\nalloc 200\\nalloc 50\\nfree 3\\nfit best\\nshow\\n' | "
+            "TERM=xterm XDG_STATE_HOME=%s \"$0\"",
+            folder),
+        NULL);
     assert_int_equal(count_of(run.out, "free list: "), 7);
     assert_lacks(run.out, "memshell>");
     assert_lacks(run.out, "\033");
@@ -61,7 +57,7 @@ TEST(quiet_leaves_errors_and_answers)
 
 TEST(output_and_errors_stay_in_order)
 {
-    struct outcome run = in_sh("\"$0\" -q -c 'echo one; free 1; echo two' 2>&1");
+    struct outcome run = run_in_sh("\"$0\" -q -c 'echo one; free 1; echo two' 2>&1", NULL);
     assert_string_equal(line_of(run.out, 1), "one");
     assert_contains(line_of(run.out, 2), "no block #1");
     assert_string_equal(line_of(run.out, 3), "two");
@@ -70,23 +66,25 @@ TEST(output_and_errors_stay_in_order)
 TEST(a_program_that_feeds_a_line_and_waits_gets_its_answer)
 {
     const char *back = scratch_path("answers");
-    struct outcome run = in_sh(format_text("mkfifo %s; { echo 'alloc 8'; read -r a; echo 'alloc "
-                                           "8'; read -r b; echo \"$b\" >&2; } <%s | "
-                                           "\"$0\" --json >%s",
-                                           back, back, back));
+    struct outcome run =
+        run_in_sh(format_text("mkfifo %s; { echo 'alloc 8'; read -r a; echo 'alloc "
+                              "8'; read -r b; echo \"$b\" >&2; } <%s | "
+                              "\"$0\" --json >%s",
+                              back, back, back),
+                  NULL);
     assert_contains(run.err, "\"id\":2,\"size\":8,\"address\":40");
 }
 
 TEST(a_closed_pipe_ends_it_quietly)
 {
-    struct outcome run = in_sh("yes 'alloc 8' 2>/dev/null | \"$0\" | head -n 1");
+    struct outcome run = run_in_sh("yes 'alloc 8' 2>/dev/null | \"$0\" | head -n 1", NULL);
     assert_string_equal(run.out, "> alloc 8\n");
     assert_string_equal(run.err, "");
 }
 
 TEST(output_that_cannot_be_written_is_reported)
 {
-    struct outcome run = in_sh("\"$0\" -c show >/dev/full");
+    struct outcome run = run_in_sh("\"$0\" -c show >/dev/full", NULL);
     assert_contains(run.err, "cannot write the output: No space left");
     assert_int_equal(run.status, 1);
 }
@@ -175,10 +173,11 @@ TEST(help_fits_on_a_screen)
 
 TEST(colour_and_unicode_follow_the_options_and_the_locale)
 {
-    assert_contains(in_sh("NO_COLOR=1 \"$0\" --color=always show").out, "\033[");
+    assert_contains(run_in_sh("NO_COLOR=1 \"$0\" --color=always show", NULL).out, "\033[");
     const char *plain =
-        in_sh("LC_ALL=C \"$0\" -c 'é = alloc 8; a8; free 1; explain; compare; dump; "
-              "design buddy; a8; show; lesson fits; quiz 1'")
+        run_in_sh("LC_ALL=C \"$0\" -c 'é = alloc 8; a8; free 1; explain; compare; dump; "
+                  "design buddy; a8; show; lesson fits; quiz 1'",
+                  NULL)
             .out;
     assert_contains(plain, "free list: 16 -> 48");
     for (const char *at = plain; *at != '\0'; at++)

@@ -10,7 +10,7 @@
 
 static void start(struct terminal *terminal, const char *const *settings)
 {
-    terminal_open(terminal, settings, NO_ARGS);
+    terminal_open(terminal, settings);
     await(terminal, "Try alloc 100");
     await(terminal, "memshell> ");
 }

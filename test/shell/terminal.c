@@ -33,12 +33,9 @@ static void become_memshell(const char *device, const char *const *settings, con
     _exit(127);
 }
 
-void terminal_open(struct terminal *terminal, const char *const *settings,
-                   const char *const *arguments)
+void terminal_open(struct terminal *terminal, const char *const *settings)
 {
-    const char *argv[8] = {memshell_path()};
-    for (size_t i = 0; arguments[i] != NULL; i++)
-        argv[i + 1] = arguments[i];
+    const char *argv[] = {memshell_path(), NULL};
     (void)scratch_path(""); /* the folder must be ours, not the child's */
     *terminal = (struct terminal){.fd = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC)};
     assert_true(terminal->fd >= 0 && grantpt(terminal->fd) == 0 && unlockpt(terminal->fd) == 0);

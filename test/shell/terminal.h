@@ -17,8 +17,7 @@ struct terminal {
  * Starts memshell with HOME in the scratch folder. `settings` are further NAME=VALUE pairs for its
  * environment; a NAME alone removes it.
  */
-void terminal_open(struct terminal *terminal, const char *const *settings,
-                   const char *const *arguments);
+void terminal_open(struct terminal *terminal, const char *const *settings);
 
 void type(struct terminal *terminal, const char *keys);
 void resize(struct terminal *terminal, unsigned short columns);

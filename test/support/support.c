@@ -50,8 +50,7 @@ static void remove_folder(void)
 const char *scratch_path(const char *name)
 {
     if (folder == NULL) {
-        const char *root = getenv("TMPDIR");
-        folder = must_strdup(format_text("%s/memshell-test-XXXXXX", root != NULL ? root : "/tmp"));
+        folder = must_strdup(format_text("%s/memshell-test-XXXXXX", temporary_folder()));
         assert_non_null(mkdtemp(folder));
         folder_owner = getpid();
         assert_int_equal(atexit(remove_folder), 0);
@@ -151,6 +150,11 @@ struct outcome run_memshell(const char *const *arguments, const char *input)
     assert_lacks(outcome.err, "Sanitizer");
     assert_lacks(outcome.err, "runtime error:");
     return outcome;
+}
+
+struct outcome run_in_sh(const char *line, const char *input)
+{
+    return run_program(ARGS("sh", "-c", line, memshell_path()), input);
 }
 
 const char *last_json(const char *script)

@@ -39,6 +39,9 @@ struct outcome run_program(const char *const *argv, const char *input);
 /* Runs memshell in a UTF-8 locale. A sanitizer's report fails the test. */
 struct outcome run_memshell(const char *const *arguments, const char *input);
 
+/* Runs a line of sh in which "$0" is memshell. */
+struct outcome run_in_sh(const char *line, const char *input);
+
 /* Runs a script under --json and returns the last object printed. */
 const char *last_json(const char *script);
 
