@@ -202,6 +202,8 @@ static enum input ask(const char *text, enum prompt_kind kind, struct buffer *li
     if (prompt.outcome == INPUT_LINE && kind != PROMPT_ANSWER)
         history_keep(buffer_string(line));
     free(typed);
+    while (line->length != 0 && is_blank(line->data[line->length - 1])) /* completion adds one */
+        line->length--;
     return prompt.outcome;
 }
 

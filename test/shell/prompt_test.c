@@ -140,6 +140,9 @@ TEST(a_demo_steps_forward_back_and_aside)
         {"continue\r", "#3: 24 bytes", "memshell> "},
         {"lesson spl\t\r", "Splitting", "[1/"},
         {"q\r", "\n", "memshell> "},
+        {"lesson 1\r\r", "[1/", "[2/"},
+        {"back \r", "one step back", "[1/"},
+        {"quit\t\r", "\n", "memshell> "}, /* completion adds a space; the shell must stay */
     };
     for (size_t i = 0; i < COUNT_OF(MOVES); i++) {
         type(&terminal, MOVES[i][0]);
@@ -181,6 +184,9 @@ TEST(a_quiz_asks_until_it_gets_an_answer)
     type(&terminal, "99999\r");
     assert_contains(await(&terminal, "answer> "), "Question 2 of 3");
     converse(&terminal, "q\r", "0 of 1");
+    type(&terminal, "quiz 1\r");
+    await(&terminal, "answer> ");
+    assert_lacks(converse(&terminal, "quit \r", ""), "or q to stop> ");
     assert_int_equal(terminal_close(&terminal), 0);
 }
 
